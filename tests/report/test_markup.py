@@ -14,6 +14,7 @@ from thetaset.report.markup import as_csv, as_latex, as_markdown
 
 NAMES = st.text("ab1 '\"$_%é=+-@|*`<>&#~^\\[]{}(),!;:", min_size=1).map(str.strip).filter(bool)
 ODD = ["p_hat 50% $x$ #1 & {a}", "~^\\input{x} <b>|", '[1] *é ı "q" `t\' a--b', "α θ ≥3 † ‡ § ✓ ° 1–2"]
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
 def table_of(title, columns, rows, note=""):
@@ -50,17 +51,44 @@ def test_latex_escapes_every_special_character():
     assert r"\textasciitilde{}\textasciicircum{}\textbackslash{}input\{x\}" in text
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def typeset(text, folder):
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (folder / "table.tex").write_text(f"{preamble}\n{text}\\end{{document}}\n", encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "table.tex"]
+    ended = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert ended.returncode == 0, ended.stdout
+    return ended.stdout
+
+
+@needs_latex
 def test_latex_compiles(tmp_path):
     table = as_latex(
         table_of(ODD[0], ODD, [ODD[::-1], [Cell(name, style="best") for name in ODD]], ODD[1]), "a_b-4.1"
     )
     table += as_latex(ReportTable("prose", pd.DataFrame({"a": ODD, "b": ODD}), prose=True), "b")
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    (tmp_path / "table.tex").write_text(f"{preamble}\n{table}\\end{{document}}\n", encoding="utf-8")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "table.tex"]
-    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert ended.returncode == 0, ended.stdout
+    assert "Output written" in typeset(table, tmp_path)
+
+
+def wide_table():
+    heads = ["graph", *(f"method {k}, 2 threads paper" for k in range(14))]
+    rows = [[name, *(f"{row}{k:02}.5† (13–54)" for k in range(14))] for row, name in enumerate(["G1", "G2"])]
+    return table_of("Wide", heads, rows, "Note.")
+
+
+def test_a_wide_latex_table_goes_on_below_with_each_cell_once():
+    text = as_latex(wide_table(), "wide")
+    parts = text.count(r"\begin{longtable}")
+    assert parts > 1
+    assert (text.count("G2 &"), text.count(r"\label"), text.count("Note.")) == (parts, 1, 1)
+    assert all(text.count(f" {row}{k:02}.5") == 1 for row in range(2) for k in range(14))
+
+
+@needs_latex
+def test_a_wide_latex_table_fits_the_page_and_has_one_number(tmp_path):
+    text = as_latex(wide_table(), "wide") + r"\typeout{tables: \thetable.}"
+    printed = typeset(text, tmp_path)
+    assert "Overfull" not in printed
+    assert "tables: 1." in printed
 
 
 def test_readers_get_no_empty_column_and_only_the_marks_that_occur():

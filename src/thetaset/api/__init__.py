@@ -235,6 +235,14 @@ def verify(
 
     The file may also be a plain list of labels from any solver. Then the result says whether that set
     is stable, or with `complement` a clique, and what it weighs.
+
+    >>> import networkx as nx, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "set.txt")
+    ...     _ = path.write_text("0 2")
+    ...     checked = verify(nx.cycle_graph(5), path)
+    >>> checked.valid, checked.weight, checked.optimal
+    (True, 2, False)
     """
     from thetaset.certificates.verify import verify as check
 

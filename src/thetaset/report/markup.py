@@ -1,7 +1,8 @@
 """A table as CSV, Markdown or LaTeX. pandas writes each; this module sees to it that a name stays text."""
 
 import re
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -10,6 +11,9 @@ from thetaset.report.cells import Cell, ReportTable
 _NUMBER = re.compile(r"[-+]?\d+\.?\d*(e[-+]?\d+)?")
 _NARROWEST = 30
 """A column of sentences is as wide as if its longest had at least so many characters."""
+_LATEX_OPENING = "% Needs \\usepackage{booktabs,longtable}\n{\\footnotesize\\setlength{\\tabcolsep}{4pt}\n"
+_PAGE, _PADDING = 78, 2
+"""In characters of that size: a line of LaTeX's `article`, and the space between two columns."""
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*"},  # special after the \\ that ends a row
@@ -65,20 +69,56 @@ def as_markdown(table: ReportTable, *, level: int = 3, folded: bool = False) -> 
 
 
 def as_latex(table: ReportTable, label: str) -> str:
-    """A longtable with booktabs rules, which `\\ref{tab:LABEL}` refers to, and the note."""
+    """A longtable with booktabs rules, which `\\ref{tab:LABEL}` refers to, and the note.
+
+    Columns that do not fit on the page go on in further tables of the same number.
+    """
     frame = _escaped(table, latex_text, r"\textbf{{{}}}")
-    formats = "l" * table.text_columns + "r" * (frame.shape[1] - table.text_columns)
+    formats = ["l" if k < table.text_columns else "r" for k in range(frame.shape[1])]
     if table.prose and len(frame):  # each column gets a share of the page that grows with its text
         lengths = frame.map(len).max().clip(lower=_NARROWEST) ** 0.5
-        formats = "".join(rf"p{{{0.85 * length / lengths.sum():.2f}\linewidth}}" for length in lengths)
-    body = frame.style.hide(axis="index").to_latex(
-        environment="longtable",
-        hrules=True,
-        column_format=formats,
-        caption=latex_text(table.title),
-        label=f"tab:{label}",
-    )
-    return f"% Needs \\usepackage{{booktabs,longtable}}\n{body}{latex_text(table.note)}".rstrip() + "\n"
+        formats = [rf"p{{{0.85 * length / lengths.sum():.2f}\linewidth}}" for length in lengths]
+        parts = [list(range(frame.shape[1]))]
+    else:
+        columns = table.cells().map(str).items()
+        widths, heads = zip(*(_narrow_column(str(head), list(cells)) for head, cells in columns), strict=True)
+        frame = frame.set_axis(list(map(_stacked, heads, formats)), axis=1)
+        parts = _parts_that_fit(widths, table.text_columns)
+    bodies = [
+        frame.iloc[:, part]
+        .style.hide(axis="index")
+        .to_latex(
+            environment="longtable",
+            hrules=True,
+            column_format="".join(formats[k] for k in part),
+            caption=latex_text(table.title) + ("" if part is parts[0] else " (further columns)"),
+            label=f"tab:{label}" if part is parts[0] else None,
+        )
+        for part in parts
+    ]
+    body = "\\addtocounter{table}{-1}\n".join(bodies)
+    return f"{_LATEX_OPENING}{body}{latex_text(table.note)}\\par}}\n"
+
+
+def _narrow_column(head: str, cells: Sequence[str]) -> tuple[int, list[str]]:
+    """A column's width in characters, and its head broken into lines that are no wider."""
+    width = max(map(len, [*cells, *head.split(), "0"]))
+    return width, textwrap.wrap(head, width, break_on_hyphens=False)
+
+
+def _stacked(lines: Sequence[str], alignment: str) -> str:
+    text = r"\\".join(map(latex_text, lines))
+    return rf"\shortstack[{alignment}]{{{text}}}" if len(lines) > 1 else text
+
+
+def _parts_that_fit(widths: Sequence[int], repeated: int) -> list[list[int]]:
+    """The positions of the columns, in parts no wider than a page. Each part repeats the first columns."""
+    parts = [list(range(min(repeated + 1, len(widths))))]
+    for column in range(repeated + 1, len(widths)):
+        if sum(widths[k] + _PADDING for k in [*parts[-1], column]) > _PAGE:
+            parts.append(list(range(repeated)))
+        parts[-1].append(column)
+    return parts
 
 
 def _escaped(table: ReportTable, escape: Callable[[str], str], bold: str) -> pd.DataFrame:
