@@ -10,6 +10,7 @@ from oracles import exact_alpha, from_networkx
 from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.runtime.budget import Budget
+from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 
@@ -56,6 +57,21 @@ def test_a_search_killed_after_any_node_resumes_to_the_optimum(variant, seed):
         resumed = solve(graph, variant, checkpoint=Memory(state), progress=seen.append)
         assert resumed.status == "optimal" and resumed.weight == pytest.approx(alpha)
         assert seen[0].nodes == done + 1
+
+
+@pytest.mark.parametrize(("variant", "seed"), [("wilson-ipm", 3), ("gaar-th", 0)])
+def test_a_search_without_time_for_a_bound_stops_and_does_not_branch(variant, seed, monkeypatch):
+    (graph, alpha), memory = hard_graph(seed), Memory()
+    solve(graph, variant, checkpoint=memory)
+    memory = Memory(memory.states[0])
+    with monkeypatch.context() as slow:
+        reserve = Bracket.reserve
+        slow.setattr(Bracket, "reserve", lambda bracket, _: reserve(bracket, 1e6))
+        stopped = solve(graph, variant, budget=Budget(1000), checkpoint=memory)
+    assert stopped.stop_reason == "time_limit" and stopped.upper_bound >= alpha
+    assert stopped.nodes <= 5  # Wilson may skip four bounds
+    resumed = solve(graph, variant, checkpoint=memory)
+    assert resumed.status == "optimal" and resumed.weight == pytest.approx(alpha)
 
 
 @pytest.mark.parametrize("variant", ["wilson-accelerated", "gaar-th"])

@@ -131,7 +131,8 @@ class _GaarBound:
             theta = solve_theta(visit.graph, settings, budget=visit.budget, warm_start=theta)
             iterations += theta.iterations
         counts = {"sdp_solves": 1, "sdp_iterations": iterations}
-        return Evaluation(theta.upper, theta.x, Ancestor(node.free, theta), counts)
+        late = theta.stop_reason == "time_limit"
+        return Evaluation(theta.upper, theta.x, Ancestor(node.free, theta), counts, out_of_time=late)
 
     def tighten(self, visit: Visit[Ancestor], plain: Evaluation[Ancestor]) -> Evaluation[Ancestor]:
         """The cycles. Children start from θ's solution, as they start with no subgraphs."""

@@ -63,6 +63,8 @@ class Evaluation(Generic[Hint]):
     counts: dict[str, int] = field(default_factory=dict)
     found: tuple[Ints, ...] = ()
     """Stable sets that turned up on the way."""
+    out_of_time: bool = False
+    """Whether the solver stopped at the time limit, or ahead of it because its next step would not fit."""
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ class TreeSearch(Generic[Hint]):
         self._problem, self._strategy, self._start_bound = problem, strategy, exact_number(start_bound)
         self._graph = graph = problem.graph
         self._grid = WeightGrid.of(graph)
+        self._out_of_time = False
         nothing = np.zeros(0, dtype=np.int64)
         self.state: SearchState[Hint] = SearchState(Frontier(strategy.order == "best-first"), nothing)
         saved = problem.checkpoint.load() if problem.checkpoint else None
@@ -62,7 +63,7 @@ class TreeSearch(Generic[Hint]):
     def run(self, open_limit: float = math.inf) -> Outcome:
         """Search until no node is open, `open_limit` nodes are, or the budget ends."""
         problem, state = self._problem, self.state
-        while 0 < len(state.frontier) < open_limit and not problem.budget.expired():
+        while 0 < len(state.frontier) < open_limit and not self._must_stop():
             self._process(state.frontier.pop())
             shown = float(self._weight), float_above(self.upper_bound())
             problem.progress(Progress(*shown, state.counts["nodes"], "branching"))
@@ -82,7 +83,7 @@ class TreeSearch(Generic[Hint]):
         return Outcome(
             state.best,
             upper,
-            problem.budget.stop_reason if state.frontier else "finished",
+            self._stop_reason() if state.frontier else "finished",
             state.counts["nodes"],
             state.counts["sdp_solves"],
             f"no stable set is heavier than the start bound {float(self._start_bound):.12g}"
@@ -106,6 +107,14 @@ class TreeSearch(Generic[Hint]):
             return False
         self.state.closed_bound = max(self.state.closed_bound, node.bound)
         return True
+
+    def _must_stop(self) -> bool:
+        """Without time for a bound, the search could only go on by branching blindly."""
+        return self._out_of_time or self._problem.budget.expired()
+
+    def _stop_reason(self) -> str:
+        budget = self._problem.budget
+        return "time_limit" if self._out_of_time and not budget.interrupted else budget.stop_reason
 
     def _adopt(self, vertices: Ints) -> None:
         self.state.best, self._weight = vertices, comparable_weight(self._graph, vertices)
@@ -137,12 +146,13 @@ class TreeSearch(Generic[Hint]):
         node = self._bounded(visit.node, evaluation)
         if self.closes(node) or self._closed_by(node, strategy.heuristics(visit, evaluation.x)):
             return
-        if strategy.tighten and not visit.budget.expired() and not self._is_tied(node):
+        self._out_of_time = evaluation.out_of_time
+        if strategy.tighten and not self._must_stop() and not self._is_tied(node):
             evaluation = strategy.tighten(replace(visit, cutoff=self._own_cutoff(node)), evaluation)
             node = self._bounded(node, evaluation)
             if self.closes(node) or self._closed_by(node, evaluation.found):
                 return
-        if visit.budget.expired():  # the bound was cut short, so a later run must visit the node again
+        if self._must_stop():  # the bound was cut short, so a later run must visit the node again
             self.state.counts["nodes"] -= 1
             self.state.frontier.push(node)
         else:

@@ -118,9 +118,9 @@ class _WilsonBound:
         )
         if visit.graph.n == self._graph.n:
             self.proof = ThetaProof(theta.upper, theta.edge_duals)
-        return self._evaluation(
-            visit, Iterate.of(theta) if self._solver == "accelerated" else theta, theta.upper
-        )
+        solution = Iterate.of(theta) if self._solver == "accelerated" else theta
+        evaluation = self._evaluation(visit, solution, theta.upper)
+        return replace(evaluation, out_of_time=theta.stop_reason == "time_limit")
 
     def _evaluation(
         self, visit: Visit[_LastBound], solution: ThetaSolution | Iterate, value: float
