@@ -10,7 +10,10 @@ memory_limit: 6  # gigabytes, as in the thesis
 comparisons:
   theta:
     title: Computing theta
-    note: Sloane's graphs are reduced by their simplicial vertices first, as in the thesis.
+    note: >-
+      Sloane's graphs are reduced by their simplicial vertices first, as in the thesis. A solver stops ahead of its time limit,
+      or does not start, if its next iteration would overrun it. The θ of 1et.512 is checked against CSDP's 104.42403, since
+      the value 104.4204 that is quoted after Sloane is too low.
     instances:
       - reduce: true
         benchmark: [
@@ -38,6 +41,7 @@ comparisons:
 
   search:
     title: Branch and bound
+    note: A search stops ahead of its time limit, or does not start, if its solver's next iteration would overrun it.
     instances:  # with the starting bounds of Table 4.2; hamming6-2 is only in Table 4.3
       - benchmark: [
           brock200_2, brock200_3, brock200_4, c-fat200-1, c-fat200-2, c-fat200-5, hamming6-2, hamming6-4,
