@@ -53,6 +53,16 @@ def test_the_fitted_slope_is_the_exponent(make):
     assert len(drawn["BPM, paper: slope 2.45 on 119 graphs"]) == 119
 
 
+def test_a_solve_that_did_not_start_is_drawn_at_its_limit(make):
+    done = make.solve(1, solver="bpm", seconds=3)
+    cut = make.solve(1, solver="bpm", seconds=0.001, time_limit=10, stop_reason="time_limit")
+    rows = make.graph(n=9, solvers={"bpm": done}), make.graph(n=900, solvers={"bpm": cut})
+    with canvas() as figure:
+        scaling.wilson_4_1(figure, make.comparison(*rows))
+    hollow = [line for line in figure.axes[0].lines if line.get_markerfacecolor() == "none"]
+    assert [point for line in hollow for point in line.get_xydata().tolist()] == [[900, 10]]
+
+
 def test_a_profile_shades_what_a_shorter_limit_leaves_undecided(make):
     def shaded(limit):
         cut = make.solve(1, seconds=limit, time_limit=limit, stop_reason="time_limit")

@@ -1,4 +1,4 @@
-# The limits of results/reference/wilson, about 4 hours of one core. Give this file after the experiment's.
+# The limits of results/reference/wilson, about 3.5 hours of one core. Give this file after the experiment's.
 # Every row is run. The longer limits go to the runs that can be expected to finish within them.
 certify: true
 certify_time_limit: 60

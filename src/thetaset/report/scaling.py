@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from thetaset.report.canvas import legend, legend_below, log_scale, point_style
 from thetaset.report.findings.wilson import power_law
@@ -26,6 +27,8 @@ def _series(comparison: Comparison, solver: str) -> list[tuple[str, pd.DataFrame
     ours = solves[solves["solver"].str.startswith(solver) & (solves["failure"] == "")]
     if not ours["finished"].any():
         return []
+    # A solver that stopped ahead of its limit, or did not start, would have needed more than the limit.
+    ours = ours.assign(seconds=ours["seconds"].mask(ours["stop_reason"] == "time_limit", ours["time_limit"]))
     paper = paper_numbers("wilson-4.1").rename(columns={solver: "seconds"}).assign(finished=True)
     named = [*ours.groupby("method", sort=False), (f"{_PAPER_SOLVERS[solver]}, paper", paper)]
     return [(str(label), own[(own["seconds"] > 0) & (own["m"] > 0)]) for label, own in named]
@@ -48,6 +51,8 @@ def _panel(axes: Axes, comparison: Comparison, solver: str, size: str) -> None:
         hollow: dict[str, Any] = {"marker": "o", "markersize": 4, "color": "0.4", "markerfacecolor": "none"}
         axes.plot([], [], linestyle="", gid="cut short, and not in the fit", **hollow)
     log_scale(axes, "xy")
+    if size == "m":  # written out, the numbers would run into each other
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.set(xlabel=_AXIS_NAMES[size], ylabel="seconds")
     legend_below(axes)
 
