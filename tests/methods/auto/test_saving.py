@@ -16,6 +16,7 @@ from thetaset.methods.auto.piece import Piece
 from thetaset.methods.auto.reductions.reduce import Reduction
 from thetaset.methods.auto.tree import team as tree_team
 from thetaset.runtime.budget import Budget
+from thetaset.store.checkpoints import CheckpointFile
 
 SAMPLE = Path(__file__).with_name("checkpoint-1.json")
 SEARCHES = {
@@ -125,6 +126,15 @@ def test_a_checkpoint_of_version_1_is_resumed(name, new_piece):
     piece = new_piece(generate("paley", n=37))
     saving.restore([piece], release_sample())
     assert set(piece.saved) == {"tree", "lp"} and piece.upper == 9
+    SEARCHES[name](piece, CutTurn(piece))
+    assert piece.upper == piece.weight == 4
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_a_checkpoint_of_version_2_is_resumed(name, new_piece):
+    piece = new_piece(generate("paley", n=37))
+    saving.restore([piece], CheckpointFile(SAMPLE.with_name("checkpoint-2.h5")).load())
+    assert set(piece.saved) == set(SEARCHES) and piece.weight == 4 < piece.upper < 37
     SEARCHES[name](piece, CutTurn(piece))
     assert piece.upper == piece.weight == 4
 
