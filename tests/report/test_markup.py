@@ -83,6 +83,22 @@ def test_a_wide_latex_table_goes_on_below_with_each_cell_once():
     assert all(text.count(f" {row}{k:02}.5") == 1 for row in range(2) for k in range(14))
 
 
+@pytest.mark.parametrize("leading", range(4))
+def test_a_papers_column_stays_beside_ours(leading):
+    heads = ["graph", *"abc"[:leading], *(f"m{k}{end}" for k in range(8) for end in ("", " paper"))]
+    text = as_latex(table_of("Wide", heads, [["G", *["12345.6† (13–54)"] * (len(heads) - 1)]]), "wide")
+    assert text.count(r"\begin{longtable}") > 1
+    assert all(f"m{k} & m{k} paper" in text for k in range(8))
+
+
+@needs_latex
+def test_the_heads_of_a_latex_table_of_sentences_fit(tmp_path):
+    heads = ["claim", "verdict", "graphs", "evidence", "rule", "comparison"]
+    row = ["it is so " * 10, "held", "5", "it is so " * 80, "it is so " * 40, "search"]
+    text = as_latex(ReportTable("Claims", pd.DataFrame([row], columns=heads), prose=True), "claims")
+    assert "Overfull" not in typeset(text, tmp_path)
+
+
 @needs_latex
 def test_a_wide_latex_table_fits_the_page_and_has_one_number(tmp_path):
     text = as_latex(wide_table(), "wide") + r"\typeout{tables: \thetable.}"

@@ -4,13 +4,12 @@ import re
 import textwrap
 from collections.abc import Callable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from thetaset.report.cells import Cell, ReportTable
 
 _NUMBER = re.compile(r"[-+]?\d+\.?\d*(e[-+]?\d+)?")
-_NARROWEST = 30
-"""A column of sentences is as wide as if its longest had at least so many characters."""
 _LATEX_OPENING = "% Needs \\usepackage{booktabs,longtable}\n{\\footnotesize\\setlength{\\tabcolsep}{4pt}\n"
 _PAGE, _PADDING = 78, 2
 """In characters of that size: a line of LaTeX's `article`, and the space between two columns."""
@@ -57,7 +56,7 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 def as_markdown(table: ReportTable, *, level: int = 3, folded: bool = False) -> str:
     """A heading of this level (0 for none), a pipe table, which may be folded away, and the note."""
-    frame = _escaped(table, markdown_text, "**{}**")
+    frame = _escaped(table.cells(), markdown_text, "**{}**")
     alignment = ["left" if k < table.text_columns else "right" for k in range(frame.shape[1])]
     body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment if len(frame) else None)
     if table.prose:  # padding sentences to one width would make the file unreadable
@@ -73,17 +72,17 @@ def as_latex(table: ReportTable, label: str) -> str:
 
     Columns that do not fit on the page go on in further tables of the same number.
     """
-    frame = _escaped(table, latex_text, r"\textbf{{{}}}")
+    cells = table.cells()
+    frame = _escaped(cells, latex_text, r"\textbf{{{}}}")
     formats = ["l" if k < table.text_columns else "r" for k in range(frame.shape[1])]
-    if table.prose and len(frame):  # each column gets a share of the page that grows with its text
-        lengths = frame.map(len).max().clip(lower=_NARROWEST) ** 0.5
-        formats = [rf"p{{{0.85 * length / lengths.sum():.2f}\linewidth}}" for length in lengths]
+    if table.prose and len(frame):
+        formats = [rf"p{{{share:.3f}\linewidth}}" for share in _shares_of_the_page(frame)]
         parts = [list(range(frame.shape[1]))]
     else:
-        columns = table.cells().map(str).items()
-        widths, heads = zip(*(_narrow_column(str(head), list(cells)) for head, cells in columns), strict=True)
+        columns = cells.map(str).items()
+        widths, heads = zip(*(_narrow_column(str(head), list(texts)) for head, texts in columns), strict=True)
         frame = frame.set_axis(list(map(_stacked, heads, formats)), axis=1)
-        parts = _parts_that_fit(widths, table.text_columns)
+        parts = _parts_that_fit(list(map(str, cells)), widths, table.text_columns)
     bodies = [
         frame.iloc[:, part]
         .style.hide(axis="index")
@@ -100,6 +99,14 @@ def as_latex(table: ReportTable, label: str) -> str:
     return f"{_LATEX_OPENING}{body}{latex_text(table.note)}\\par}}\n"
 
 
+def _shares_of_the_page(sentences: pd.DataFrame) -> list[float]:
+    """Each column gets room for the words of its head, and of the rest a share that grows with its text."""
+    words = np.array([max(map(len, str(head).split()), default=1) for head in sentences])
+    lengths = np.sqrt(sentences.map(len).max().to_numpy().clip(min=1))
+    rest = max(_PAGE - (words + _PADDING).sum(), 0)
+    return list((words + rest * lengths / lengths.sum()) / _PAGE)
+
+
 def _narrow_column(head: str, cells: Sequence[str]) -> tuple[int, list[str]]:
     """A column's width in characters, and its head broken into lines that are no wider."""
     width = max(map(len, [*cells, *head.split(), "0"]))
@@ -111,21 +118,30 @@ def _stacked(lines: Sequence[str], alignment: str) -> str:
     return rf"\shortstack[{alignment}]{{{text}}}" if len(lines) > 1 else text
 
 
-def _parts_that_fit(widths: Sequence[int], repeated: int) -> list[list[int]]:
-    """The positions of the columns, in parts no wider than a page. Each part repeats the first columns."""
-    parts = [list(range(min(repeated + 1, len(widths))))]
-    for column in range(repeated + 1, len(widths)):
-        if sum(widths[k] + _PADDING for k in [*parts[-1], column]) > _PAGE:
-            parts.append(list(range(repeated)))
-        parts[-1].append(column)
+def _parts_that_fit(heads: Sequence[str], widths: Sequence[int], repeated: int) -> list[list[int]]:
+    """The positions of the columns, in parts no wider than a page. Each part repeats the first columns.
+
+    A paper's column stays beside ours.
+    """
+    groups: list[list[int]] = []
+    for column in range(repeated, len(heads)):
+        if not groups or heads[column] != f"{heads[column - 1]} paper":
+            groups.append([])
+        groups[-1].append(column)
+    first = list(range(min(repeated, len(heads))))
+    parts = [first.copy()]
+    for group in groups:
+        if parts[-1] != first and sum(widths[k] + _PADDING for k in parts[-1] + group) > _PAGE:
+            parts.append(first.copy())
+        parts[-1] += group
     return parts
 
 
-def _escaped(table: ReportTable, escape: Callable[[str], str], bold: str) -> pd.DataFrame:
+def _escaped(cells: pd.DataFrame, escape: Callable[[str], str], bold: str) -> pd.DataFrame:
     def shown(cell: Cell) -> str:
         return bold.format(escape(str(cell))) if cell.style == "best" else escape(str(cell))
 
-    return table.cells().map(shown).rename(columns=escape).reset_index(drop=True)
+    return cells.map(shown).rename(columns=escape).reset_index(drop=True)
 
 
 def markdown_text(text: str) -> str:
