@@ -155,6 +155,15 @@ def as_floats(frame: pd.DataFrame, column: str) -> pd.Series[float]:
     return values.astype(float)
 
 
+def censored_seconds(runs: pd.DataFrame) -> pd.Series[float]:
+    """The seconds of runs or solves, with the limit for one that the limit cut short.
+
+    Such a run may have stopped ahead of its limit, or not have started, but it would have needed more.
+    """
+    cut_short = (runs["stop_reason"] == "time_limit") & ~runs["finished"].astype(bool)
+    return runs["seconds"].mask(cut_short, runs["time_limit"]).astype(float)
+
+
 def read_results(path: Path) -> Results:
     """Read a results.json of any format version."""
     content = read_document(path, "results")

@@ -13,7 +13,7 @@ from matplotlib.ticker import EngFormatter
 from thetaset.report.canvas import legend, legend_below, log_scale, point_style
 from thetaset.report.findings.wilson import power_law
 from thetaset.report.published import paper_numbers
-from thetaset.report.results import Comparison
+from thetaset.report.results import Comparison, censored_seconds
 
 _AXIS_NAMES = {"n": "vertices", "m": "edges"}
 _FITTED_SIZES = 5
@@ -27,8 +27,7 @@ def _series(comparison: Comparison, solver: str) -> list[tuple[str, pd.DataFrame
     ours = solves[solves["solver"].str.startswith(solver) & (solves["failure"] == "")]
     if not ours["finished"].any():
         return []
-    # A solver that stopped ahead of its limit, or did not start, would have needed more than the limit.
-    ours = ours.assign(seconds=ours["seconds"].mask(ours["stop_reason"] == "time_limit", ours["time_limit"]))
+    ours = ours.assign(seconds=censored_seconds(ours))
     paper = paper_numbers("wilson-4.1").rename(columns={solver: "seconds"}).assign(finished=True)
     named = [*ours.groupby("method", sort=False), (f"{_PAPER_SOLVERS[solver]}, paper", paper)]
     return [(str(label), own[(own["seconds"] > 0) & (own["m"] > 0)]) for label, own in named]

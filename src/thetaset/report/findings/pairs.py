@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from thetaset.report.cells import Column, counted
+from thetaset.report.results import censored_seconds
 
 SIGNIFICANCE = 0.05
 LEAST_GRAPHS = 5
@@ -101,8 +102,8 @@ def _costs(runs: pd.DataFrame, measure: Measure) -> tuple[Column, Column]:
     costs = runs.reindex(columns=[measure.column])[measure.column].astype(float).clip(lower=measure.floor)
     finished = runs["finished"].astype(bool)
     if measure.column == SECONDS.column:  # a run that failed or gave up would not finish with more time
-        limits = runs["time_limit"].where(runs["stop_reason"] == "time_limit").fillna(math.inf)
-        costs = costs.where(finished, limits)
+        known = finished | (runs["stop_reason"] == "time_limit")
+        costs = censored_seconds(runs).clip(lower=measure.floor).where(known, math.inf)
     elif measure.column == MEMORY.column:
         costs = costs.mask(runs["failure"] == "memory", math.inf)
     return costs, finished

@@ -26,7 +26,7 @@ from thetaset.report.findings.verdicts import (
     mostly,
 )
 from thetaset.report.published import paper_numbers, paper_runs
-from thetaset.report.results import Comparison
+from thetaset.report.results import Comparison, censored_seconds
 
 _HIS_NODES = Measure("nodes", "nodes", 4, "closed at the root")
 """The thesis counts three nodes for a tree whose root bound is tight."""
@@ -104,8 +104,7 @@ def _rank_correlation(solves: pd.DataFrame, size: str) -> float:
 
     Dropping the solves that met their limit would leave only small or easy graphs, and hide the trend.
     """
-    seconds = solves["seconds"].clip(lower=SECONDS.least).where(solves["finished"], solves["time_limit"])
-    times, sizes = seconds.to_numpy(), solves[size].to_numpy()
+    times, sizes = censored_seconds(solves).clip(lower=SECONDS.least).to_numpy(), solves[size].to_numpy()
     faster = solves["finished"].to_numpy()[:, None] & (times[:, None] < times)
     return float(np.sign(sizes - sizes[:, None])[faster].sum() / max(faster.sum(), 1))
 
