@@ -63,18 +63,23 @@ def test_a_solve_that_did_not_start_is_drawn_at_its_limit(make):
     assert [point for line in hollow for point in line.get_xydata().tolist()] == [[900, 10]]
 
 
-def test_a_profile_shades_what_a_shorter_limit_leaves_undecided(make):
-    def shaded(limit):
-        cut = make.solve(1, seconds=limit, time_limit=limit, stop_reason="time_limit")
-        with canvas() as figure:
-            solvers = {"a": make.solve(1, seconds=10), "b": cut}
-            profiles.time_profile(figure, make.comparison(make.graph(solvers=solvers)))
-        return [area.get_paths()[0] for area in figure.axes[0].collections]
+@pytest.mark.parametrize(("limit", "solved"), [(5, 0), (15, 1), (60, 1)])
+def test_a_longer_limit_gives_no_advantage_in_a_profile(make, limit, solved):
+    cut = make.solve(1, seconds=limit, time_limit=limit, stop_reason="time_limit")
+    solvers = {"a": make.solve(1, seconds=10), "b": cut}
+    found = curves("time-profile", make.comparison(make.graph(solvers=solvers)))
+    assert (share(found["a"], 2), share(found["b"], 2)) == (solved, 0)
 
-    (area,) = shaded(15)
-    assert area.contains_point((1.6, 0.5))
-    assert not area.contains_point((1.4, 0.5))
-    assert not shaded(60)
+
+@pytest.mark.parametrize("kind", ["quality-profile", "gap-profile"])
+def test_final_results_are_compared_only_after_equal_time(make, kind):
+    def row(weight, limit):
+        cut = make.run(weight, upper_bound=10, time_limit=limit, stop_reason="time_limit")
+        return make.graph(runs={"a": make.run(10, status="optimal"), "b": cut})
+
+    assert set(curves(kind, make.comparison(row(5, 5), row(10, 60)))["b"][:, 1]) == {1}
+    assert set(curves(kind, make.comparison(row(5, 60), row(10, 60)))["b"][:, 1]) == {0.5, 1}
+    assert set(curves(kind, make.comparison(row(5, 5)))["a"][:, 1]) == {0}
 
 
 @pytest.mark.parametrize(
