@@ -118,6 +118,14 @@ def test_our_node_counts_against_table_6(make, judge, factor, similar, no_larger
     assert claim("With facets and hyperplanes").verdict == similar
 
 
+@pytest.mark.parametrize(("name", "compared"), [("keller4", 1), ("sanr400_0.5", 0)])
+def test_an_odd_count_is_not_trusted_where_the_papers_best_methods_were_cut_short(
+    make, judge, name, compared
+):
+    graph = published(make, name, runs={"th": make.run(method="gaar-th", nodes=2565)})
+    assert judge([graph], "gaar-6")("θ alone").graphs == compared
+
+
 def test_the_papers_own_relaxations_confirm_its_claims_but_not_on_one_graph(make, judge):
     lines = paper_numbers("gaar-2-5").assign(theta=27.2003).to_dict("records")
     for count, outcome in ((5, HELD), (1, UNTESTED)):

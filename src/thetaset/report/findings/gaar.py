@@ -107,7 +107,9 @@ def _as_published(comparison: Comparison) -> Claims:
     Our copy of the table lacks the colours that mark unfinished runs, so we go by what its numbers show.
     """
     table = paper_numbers("gaar-6")
-    is_solved = comparison.graphs["paper_name"].map(table["alpha_lower"] == table["alpha_upper"]).isin([True])
+    best_ended = (table[["gaar-vf", "gaar-sh"]] % 2 == 1).any(axis=1)
+    solved = best_ended & (table["alpha_lower"] == table["alpha_upper"])
+    is_solved = comparison.graphs["paper_name"].map(solved).isin([True])
 
     def against_paper(method: str) -> Pair:
         paper = paper_runs("gaar-6", method, "nodes", comparison.graphs[is_solved])
@@ -126,7 +128,8 @@ def _as_published(comparison: Comparison) -> Claims:
         "With subgraph constraints, our trees are no larger than the paper's": no_larger,
     }
     cut_short = (
-        "A count of the paper is left out if it is even or α is open, since that run was cut short. "
+        "A count of the paper is left out if it is even or α is open, since that run was cut short. So is a "
+        "graph on which this is true of both facets and hyperplanes, the paper's fastest methods. "
         "Some of the others may have been cut short too."
     )
     return {claim: replace(each, rule=f"{each.rule} {cut_short}") for claim, each in claims.items()}
