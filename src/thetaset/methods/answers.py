@@ -76,7 +76,7 @@ def check_bound(
     name: str, bound: float | Fraction, weight: float | Fraction, witness: str = "its own set"
 ) -> None:
     """Refuse a bound that a stable set of this weight refutes."""
-    if bound < Fraction(weight) * (1 - _SUMMING_ERROR):
+    if bound < weight and bound < Fraction(weight) * (1 - _SUMMING_ERROR):
         stated, beaten_by = (
             exact_text(x) if isinstance(x, Fraction) else f"{x:.15g}" for x in (bound, weight)
         )
@@ -87,9 +87,7 @@ def check_bound(
 
 def checked_claim(name: str, outcome: Outcome, graph: Graph, initial: Ints) -> float:
     """The bound of a user's method, which comes without proof, unless a set that is at hand refutes it."""
-    from thetaset.combinatorics.greedy import (
-        greedy_stable_set,  # this loads numba, which most runs can do without
-    )
+    from thetaset.combinatorics.greedy import greedy_stable_set  # most runs can do without loading numba
 
     bound = outcome.upper_bound
     check_bound(name, bound, graph.weight_of(outcome.vertices))
@@ -101,23 +99,15 @@ def checked_claim(name: str, outcome: Outcome, graph: Graph, initial: Ints) -> f
 
 def _numbers(vertices: Any, n: int) -> Ints:
     """Vertex numbers as an array. Raises ValueError with a description of what was given instead."""
-    if isinstance(vertices, np.ndarray) and vertices.ndim == 1 and vertices.dtype.kind in "iu":
-        listed: Any = vertices
-        outside = vertices[(vertices < 0) | (vertices >= n)].tolist()
-    elif (
-        isinstance(vertices, Iterable)
-        and not isinstance(vertices, str)
-        and getattr(vertices, "ndim", None) != 0
-    ):
-        listed = vertices.tolist() if isinstance(vertices, np.ndarray) else list(vertices)
-        for vertex in listed:
-            if isinstance(vertex, bool) or not isinstance(vertex, Real) or vertex % 1 != 0:
-                raise ValueError(f"a set that holds {vertex!r:.40}, which is not a vertex number")
-        outside = [vertex for vertex in listed if not 0 <= vertex < n]
-    else:
+    if not isinstance(vertices, Iterable) or isinstance(vertices, str) or getattr(vertices, "ndim", 1) == 0:
         raise ValueError(f"{vertices!r:.40} in place of a list of vertex numbers")
-    if outside:
-        raise ValueError(
-            f"a set with vertex {outside[0]}, which is out of range: the vertices are 0 to {n - 1}"
-        )
+    listed = vertices.tolist() if isinstance(vertices, np.ndarray) else list(vertices)
+    for vertex in listed:
+        is_number = type(vertex) is int or (isinstance(vertex, Real) and not isinstance(vertex, bool))
+        if not is_number or vertex % 1 != 0:
+            raise ValueError(f"a set that holds {vertex!r:.40}, which is not a vertex number")
+        if not 0 <= vertex < n:
+            raise ValueError(
+                f"a set with vertex {vertex}, which is out of range: the vertices are 0 to {n - 1}"
+            )
     return np.asarray(listed, dtype=np.int64)

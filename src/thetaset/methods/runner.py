@@ -23,11 +23,11 @@ from thetaset.methods.problem import (
     ignore_progress,
 )
 from thetaset.methods.proofs import on_whole_graph
-from thetaset.methods.solution import Solution, judge
+from thetaset.methods.solution import Solution, exact_bracket, plain, plain_above, unresolved
 from thetaset.methods.stopgap import LARGE_COMPLEMENT, stopgap
 from thetaset.methods.table import Method
 from thetaset.methods.target import start_bound_for, watching, with_verdict
-from thetaset.optimality import comparable_weight
+from thetaset.optimality import comparable_weight, proves_optimal
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import Budget, clock
 from thetaset.runtime.machine import blas_threads
@@ -72,7 +72,7 @@ def run_method(
     options, budget = options or {}, budget or Budget()
     seeks_clique = complement and method.clique_function is not None
     with clock.paused():
-        function = method.load_for_cliques() if seeks_clique else method.load()
+        function = method.load(seeks_clique)
     check_options(method.name, function, options)
     if not method.any_weights:
         graph.require_floats()
@@ -84,7 +84,8 @@ def run_method(
     kept = np.flatnonzero(whole.weights > 0)
     positive = whole if len(kept) == whole.n else whole.subgraph(kept)
     start = np.searchsorted(kept, start[whole.weights[start] > 0])
-    unlabelled = replace(positive, labels=range(positive.n))
+    numbers = range(positive.n)
+    unlabelled = positive if positive.labels == numbers else replace(positive, labels=numbers)
     problem = Problem(unlabelled, seed, budget, threads, progress, None, checkpoint, start)
     if target is not None and positive.n:
         problem = watching(problem, target, method.built_in)
@@ -93,44 +94,56 @@ def run_method(
 
     outcome, theta, seconds, claim = Outcome((), 0.0, proof=CoverProof()), None, 0.0, None
     if positive.n:
-        other = substitute(problem, seeks_clique) if substitute else None
-        certified, began = method.built_in or other is not None, clock.now()
-        if other is None:
+        answer = substitute(problem, seeks_clique) if substitute else None
+        certified, began = method.built_in or answer is not None, clock.now()
+        if answer is None:
             with blas_threads(threads):
                 if method.uses_root:
                     theta = _root_solution(unlabelled, kept, root, problem.budget)
-                began = clock.now()
-                outcome = function(replace(problem, root=theta), **options)
-        else:
-            outcome = other
+                    problem, began = replace(problem, root=theta), clock.now()
+                answer = function(problem, **options)
         seconds = clock.now() - began
-        outcome = checked_outcome(method.name, outcome, positive, seeks_clique)
-        if theta is not None:
-            outcome = _with_root(outcome, theta)
+        outcome = checked_outcome(method.name, answer, positive, seeks_clique)
         if not certified and outcome.upper_bound < math.inf:
             claim = checked_claim(method.name, outcome, unlabelled, start)
             outcome = replace(outcome, upper_bound=math.inf)
-    if len(start):
-        heavier = max(outcome.vertices, start, key=partial(comparable_weight, unlabelled))
-        outcome = replace(outcome, vertices=heavier)
-    solution = judge(method, unlabelled, outcome, [theta.upper] if theta else [])
-    if target is not None:
-        solution = with_verdict(solution, target, budget.interrupted)
-    vertices = tuple(kept[list(solution.vertices)].tolist())
+        if theta is not None:
+            outcome = _with_root(outcome, theta)
+    if len(start) and comparable_weight(unlabelled, start) > comparable_weight(unlabelled, outcome.vertices):
+        outcome = replace(outcome, vertices=start)
+
+    weight, upper = exact_bracket(method.name, unlabelled, outcome)
+    optimal = weight == upper or proves_optimal(unlabelled, weight, upper)
+    reasons = [outcome.reason]
+    if not optimal and not method.any_weights and outcome.stop_reason == "finished":
+        reasons.append(unresolved(unlabelled, weight, upper))
+    vertices = tuple(sorted(kept[np.asarray(outcome.vertices, dtype=np.int64)].tolist()))
     sdp_seconds = theta.seconds if theta else 0.0
-    return replace(
-        solution,
+    solution = Solution(
+        method=method.name,
         n=graph.n,
         m=math.comb(graph.n, 2) - graph.m if complement else graph.m,
         set=frozenset(graph.labels[v] for v in vertices),
-        vertices=vertices,
-        proof=outcome.proof if positive is whole else on_whole_graph(outcome.proof, whole, kept),
+        weight=plain(unlabelled, weight),
+        upper_bound=plain_above(unlabelled, upper),
+        status="optimal" if optimal else "feasible",
+        stop_reason=outcome.stop_reason,
+        nodes=int(outcome.nodes),
+        sdp_solves=int(outcome.sdp_solves),
         seconds=seconds + sdp_seconds,
         sdp_seconds=sdp_seconds,
+        reason="; ".join(filter(None, reasons)),
+        details=dict(outcome.details),
+        vertices=vertices,
+        proof=outcome.proof if positive is whole else on_whole_graph(outcome.proof, whole, kept),
+        exact_weight=weight,
+        exact_upper_bound=upper,
+        tolerance=unlabelled.tolerance,
         claimed_bound=claim,
         complement=complement,
         graph_digest=digest,
     )
+    return solution if target is None else with_verdict(solution, target, budget.interrupted)
 
 
 def _root_solution(
@@ -144,13 +157,13 @@ def _root_solution(
 
 
 def _with_root(outcome: Outcome, theta: ThetaSolution) -> Outcome:
-    """Count the root SDP, offer its dual as a proof, and say if it was cut short."""
-    cut_short = theta.stop_reason in ("time_limit", "interrupted") and outcome.stop_reason == "finished"
+    """Count the root SDP, offer its bound and its dual, and say if it was cut short."""
+    ends_with_root = outcome.stop_reason == "finished" and outcome.upper_bound == math.inf
+    cut_short = ends_with_root and theta.stop_reason in ("time_limit", "interrupted")
     return replace(
         outcome,
+        upper_bound=min(outcome.upper_bound, theta.upper),
+        stop_reason=theta.stop_reason if cut_short else outcome.stop_reason,
         sdp_solves=outcome.sdp_solves + 1,
         proof=outcome.proof or ThetaProof(theta.upper, theta.edge_duals),
-        stop_reason=theta.stop_reason
-        if cut_short and outcome.upper_bound == math.inf
-        else outcome.stop_reason,
     )

@@ -1,9 +1,9 @@
-"""A checked stable set, and the decision on what its bounds prove."""
+"""A checked stable set, and the numbers that state what is known about it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -12,8 +12,7 @@ import numpy as np
 from thetaset.graph import Graph
 from thetaset.methods.answers import check_bound
 from thetaset.methods.problem import CoverProof, Outcome, ThetaProof
-from thetaset.methods.table import Method
-from thetaset.optimality import comparable_weight, exact_bound, proves_optimal, sum_above
+from thetaset.optimality import comparable_weight, exact_bound, sum_above
 from thetaset.weights import LARGEST_TOTAL, float_above, float_value
 
 _RESOLUTION = Fraction(1, 10**6)
@@ -60,42 +59,13 @@ class Solution:
     """The digest of the graph that was given, before any complement was taken."""
 
 
-def judge(method: Method, graph: Graph, outcome: Outcome, other_bounds: Iterable[float] = ()) -> Solution:
-    """Decide in exact arithmetic what a checked outcome proves on a graph with positive weights.
-
-    The fields that describe the run, and not the answer, are left for the caller to fill.
-    """
-    vertices = np.sort(np.asarray(outcome.vertices, dtype=np.int64))
-    weight = comparable_weight(graph, vertices)
-    bounds = [exact_bound(graph, bound) for bound in (outcome.upper_bound, *other_bounds) if bound < math.inf]
-    upper = min([_total_weight(graph), *bounds])
-    check_bound(method.name, upper, weight)
-    upper = max(upper, weight)
-    optimal = proves_optimal(graph, weight, upper)
-    reasons = [outcome.reason]
-    if not optimal and not method.any_weights and outcome.stop_reason == "finished":
-        reasons.append(_unresolved(graph, weight, upper))
-    return Solution(
-        method=method.name,
-        n=graph.n,
-        m=graph.m,
-        set=frozenset(),
-        weight=_plain(graph, weight),
-        upper_bound=_plain_above(graph, upper),
-        status="optimal" if optimal else "feasible",
-        stop_reason=outcome.stop_reason,
-        nodes=int(outcome.nodes),
-        sdp_solves=int(outcome.sdp_solves),
-        seconds=0.0,
-        sdp_seconds=0.0,
-        reason="; ".join(filter(None, reasons)),
-        details=dict(outcome.details),
-        vertices=tuple(vertices.tolist()),
-        proof=outcome.proof,
-        exact_weight=weight,
-        exact_upper_bound=upper,
-        tolerance=graph.tolerance,
-    )
+def exact_bracket(name: str, graph: Graph, outcome: Outcome) -> tuple[Fraction, Fraction]:
+    """The weight of a checked outcome's set, and the least bound that it proves, in exact arithmetic."""
+    weight, upper = comparable_weight(graph, outcome.vertices), _total_weight(graph)
+    if outcome.upper_bound < math.inf:
+        upper = min(upper, exact_bound(graph, outcome.upper_bound))
+    check_bound(name, upper, weight)
+    return weight, max(upper, weight)
 
 
 def _total_weight(graph: Graph) -> Fraction:
@@ -104,24 +74,25 @@ def _total_weight(graph: Graph) -> Fraction:
     return graph.exact_weight_of(np.arange(graph.n))
 
 
-def _plain(graph: Graph, value: Fraction) -> float:
+def plain(graph: Graph, value: Fraction) -> float:
+    """A weight as the nearest int or float."""
     if graph.integral:
         return int(value)
     return float(value) if graph.tolerance else graph.plain_number(value)
 
 
-def _plain_above(graph: Graph, bound: Fraction) -> float:
+def plain_above(graph: Graph, bound: Fraction) -> float:
     """A bound as the plain number that states it, or else as the next one above."""
     if bound > LARGEST_TOTAL:
         return math.ceil(bound)
-    plain = _plain(graph, bound)
-    if isinstance(plain, int) or float_value(plain) == bound:
-        return plain
+    nearest = plain(graph, bound)
+    if isinstance(nearest, int) or float_value(nearest) == bound:
+        return nearest
     above = float_above(bound)
     return above if graph.tolerance or float_value(above) >= bound else math.nextafter(above, math.inf)
 
 
-def _unresolved(graph: Graph, weight: Fraction, upper: Fraction) -> str:
+def unresolved(graph: Graph, weight: Fraction, upper: Fraction) -> str:
     """Why a set is not proved optimal, if it is that floats are too coarse for the weights."""
     if graph.tolerance:
         return ""

@@ -6,7 +6,7 @@ import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from thetaset.errors import unknown_name
 
@@ -41,16 +41,13 @@ class Method:
         module = function if isinstance(function, str) else getattr(function, "__module__", None) or ""
         return module.startswith("thetaset.")
 
-    def load(self) -> Callable[..., Outcome]:
-        """The method's function."""
-        if not isinstance(self.function, str):
-            return self.function
-        function: Callable[..., Outcome] = pkgutil.resolve_name(self.function)
-        return function
-
-    def load_for_cliques(self) -> Callable[..., Outcome]:
-        """The method's `clique_function`."""
-        return Method(self.name, self.clique_function or "").load()
+    def load(self, for_cliques: bool = False) -> Callable[..., Outcome]:
+        """The method's `function`, or its `clique_function`."""
+        function: Any = self.clique_function if for_cliques else self.function
+        loaded: Callable[..., Outcome] = (
+            pkgutil.resolve_name(function) if isinstance(function, str) else function
+        )
+        return loaded
 
 
 _GONG = "Gong, Cifuentes, Toriello 2025"
