@@ -16,7 +16,7 @@ from oracles import brute_force_alpha, random_graph
 from thetaset import InputError, api, generate, solve
 from thetaset.methods.auto import portfolio, run, tree_search, whole
 from thetaset.methods.auto.clique import search as clique_search
-from thetaset.store import hdf5
+from thetaset.store.checkpoints import CheckpointFile
 
 
 def runs_until_proved(graph, path, patch, **keywords):
@@ -102,13 +102,6 @@ def test_other_files_are_refused_and_kept(tmp_path):
     assert notes.read_text() == "my notes"
 
 
-def saved_arrays(path):
-    if not path.exists():
-        return 0
-    with hdf5.reading(path, "solve-checkpoint") as file:
-        return len(file["state"])
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_a_killed_command_is_resumed(number, tmp_path):
@@ -119,7 +112,7 @@ def test_a_killed_command_is_resumed(number, tmp_path):
     command = [sys.executable, "-m", "thetaset", "solve", tmp_path / "g.col", "--json", "--checkpoint", path]
     with subprocess.Popen([*command, "--threads", "1"], stdout=subprocess.PIPE) as process:
         try:
-            while not saved_arrays(path):
+            while not CheckpointFile(path).load():
                 assert process.poll() is None
                 time.sleep(0.2)
         finally:

@@ -16,7 +16,7 @@ from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.sdp.settings import ROOT_SETTINGS
 from thetaset.sdp.solve import solve_theta
-from thetaset.store import documents, hdf5, theta
+from thetaset.store import documents, hdf5, provenance, theta
 from thetaset.store.checkpoints import CheckpointFile
 from thetaset.store.graphs import load_graphs, save_graphs
 from thetaset.store.integrity import DamagedFileError
@@ -144,6 +144,21 @@ def test_an_edited_record_counts_as_none(tmp_path):
     assert intact_records(path) == [record]
     path.write_text(path.read_text().replace('"weight": 4', '"weight": 5'))
     assert intact_records(path) == []
+
+
+def test_a_record_names_the_source_that_made_it(tmp_path, monkeypatch):
+    assert Record({}).source_hash == provenance.source_hash() != ""
+    assert load_record(VERSION_1 / "record.json").source_hash == ""
+
+    def after_writing(name, text):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+        return provenance.source_hash.__wrapped__()
+
+    monkeypatch.setattr(provenance, "_SOURCE", tmp_path)
+    first = after_writing("sdp/ipm.py", "a")
+    assert after_writing("report/page.py", "a") == after_writing("__pycache__/ipm.pyc", "a") == first
+    assert len({first, after_writing("sdp/ipm.py", "b"), after_writing("instances/all.toml", "")}) == 3
 
 
 def test_a_checkpoint_is_used_only_if_intact_and_within_the_time_limit(tmp_path):

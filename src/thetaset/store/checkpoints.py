@@ -1,5 +1,6 @@
 """The saved state of a long search, and of an unfinished job."""
 
+import json
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -22,35 +23,40 @@ def records_checkpoint(output: Path) -> Path:
 
 
 class CheckpointFile:
-    """A `Checkpoint` in one HDF5 file. A damaged file counts as none.
+    """A `Checkpoint` in one HDF5 file, with its owner's `notes`. A damaged file counts as none.
 
     `earlier_seconds` is the time that former runs spent to reach the saved state. A state that took
     longer than `time_limit` is ignored, so that no result owes anything to time beyond its limit.
     """
 
     def __init__(self, path: Path, interval: float = 60, time_limit: float | None = None) -> None:
-        self._path, self._interval = path, interval
-        self._state: dict[str, NDArray[Any]] | None = None
+        self.path, self.interval = path, interval
+        self._state: dict[str, NDArray[Any]] = {}
+        self.notes: dict[str, Any] = {}
         self.earlier_seconds = 0.0
         with suppress(DamagedFileError), hdf5.reading(path, "checkpoint") as file:
             if time_limit is None or file.attrs["seconds"] <= time_limit:
                 self.earlier_seconds = float(file.attrs["seconds"])
+                self.notes = json.loads(file.attrs.get("notes", "{}"))
                 self._state = {data.attrs["name"]: np.asarray(data[()]) for data in file.values()}
         self._started = self._saved = clock.now()
 
     def load(self) -> Mapping[str, NDArray[Any]] | None:
         """The state last saved, if there is one."""
-        return self._state
+        return self._state or None
 
     def due(self) -> bool:
-        """Whether the interval has passed since the last save."""
-        return clock.now() - self._saved >= self._interval
+        """Whether the interval has passed since the last attempt to save."""
+        return clock.now() - self._saved >= self.interval
 
     def save(self, state: Mapping[str, NDArray[Any]]) -> None:
         """Replace the saved state, atomically."""
         self._state = {name: np.array(array) for name, array in state.items()}
-        with hdf5.writing(self._path, "checkpoint") as file:
-            file.attrs["seconds"] = self.earlier_seconds + clock.now() - self._started
-            for position, (name, array) in enumerate(self._state.items()):
-                file.create_dataset(str(position), data=array).attrs["name"] = name
-        self._saved = clock.now()
+        try:
+            with hdf5.writing(self.path, "checkpoint") as file:
+                file.attrs["seconds"] = self.earlier_seconds + clock.now() - self._started
+                file.attrs["notes"] = json.dumps(self.notes)
+                for position, (name, array) in enumerate(self._state.items()):
+                    file.create_dataset(str(position), data=array).attrs["name"] = name
+        finally:
+            self._saved = clock.now()

@@ -1,5 +1,6 @@
 """Which software and which machine produced a result."""
 
+import hashlib
 import json
 import platform
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from thetaset.runtime.machine import available_cores
 
+_SOURCE = Path(__file__).resolve().parents[1]
 _PACKAGES = ("thetaset", "numpy", "scipy", "numba", "h5py", "highspy", "snakemake")
 
 
@@ -34,17 +36,21 @@ def hardware() -> str:
     return f"{model}, {available_cores()} cores, {platform.system()} {platform.machine()}"
 
 
-def checkout() -> Path | None:
-    """The source tree that thetaset runs from, unless it is an installed copy."""
-    root = Path(__file__).resolve().parents[3]
-    return root if (root / "Snakefile").is_file() and (root / "src" / "thetaset").is_dir() else None
+@cache
+def source_hash() -> str:
+    """A hash of all of thetaset that computes results: every file but the report's and the workflow's."""
+    digest = hashlib.sha256()
+    for name in sorted(path.relative_to(_SOURCE).as_posix() for path in _SOURCE.rglob("*.*")):
+        if name.endswith((".py", ".toml", ".yaml")) and not name.startswith(("report/", "template/")):
+            digest.update(name.encode() + b"\0" + (_SOURCE / name).read_bytes())
+    return digest.hexdigest()[:16]
 
 
 @cache
 def commit() -> str:
     """The git commit of thetaset's source, with `-dirty` after edits; empty if it is not known."""
-    if root := checkout():
-        return _git_commit(root, "src")
+    if _SOURCE.parent.name == "src" and (_SOURCE.parents[1] / "Snakefile").is_file():  # a checkout
+        return _git_commit(_SOURCE.parents[1], "src")
     with suppress(KeyError, metadata.PackageNotFoundError):
         origin = json.loads(metadata.distribution("thetaset").read_text("direct_url.json") or "{}")
         return str(origin["vcs_info"]["commit_id"])[:12]

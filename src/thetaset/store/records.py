@@ -1,7 +1,5 @@
 """The record of one run on one graph: what was asked, and the result or the failure."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -11,7 +9,7 @@ from typing import Any
 from thetaset.store import hdf5
 from thetaset.store.documents import intact_document, read_document, write_document
 from thetaset.store.integrity import DamagedFileError
-from thetaset.store.provenance import commit, hardware, package_versions, study_commit
+from thetaset.store.provenance import commit, hardware, package_versions, source_hash, study_commit
 
 
 @dataclass(frozen=True)
@@ -36,6 +34,7 @@ class Record:
     versions: Mapping[str, str] = field(default_factory=package_versions)
     hardware: str = field(default_factory=hardware)
     study_commit: str = field(default_factory=study_commit)
+    source_hash: str = field(default_factory=source_hash)
 
     def as_json(self) -> dict[str, Any]:
         """The record as files hold it."""
@@ -83,6 +82,6 @@ def load_record(path: Path) -> Record:
 
 def _record(content: dict[str, Any]) -> Record:
     content.pop("data_stamp", None)  # only the first release wrote this
-    content.setdefault("study_commit", "")  # the first two releases did not write this
+    content = {"study_commit": "", "source_hash": ""} | content  # the first two releases did not write these
     failure = content.pop("failure")
     return Record(**content, failure=failure and Failure(**failure))
