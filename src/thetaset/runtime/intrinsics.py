@@ -35,57 +35,51 @@ if TYPE_CHECKING:
     def shifted(pointer: Ints, offset: int) -> Ints: ...
 
 else:
+    from llvmlite import ir
     from numba import types
+    from numba.core import cgutils
     from numba.extending import intrinsic
 
-    _WORD_TO_WORD = types.int64(types.int64)
+    _NEVER_ZERO = ir.IntType(1)(1)
+
+    def _on_word(instructions):
+        """The signature and the code of a function from a word to a word."""
+        return types.int64(types.int64), lambda _context, builder, _, values: instructions(builder, *values)
 
     @intrinsic
     def popcount(_typing, word):
         """The number of ones in a 64-bit word."""
-        return _WORD_TO_WORD, lambda _context, builder, _signature, values: builder.ctpop(values[0])
+        return _on_word(lambda builder, bits: builder.ctpop(bits))
 
     @intrinsic
     def lowest_bit(_typing, word):
         """The position of the lowest one in a word that is not zero."""
-
-        def generate(context, builder, _signature, values):
-            return builder.cttz(values[0], context.get_constant(types.boolean, True))
-
-        return _WORD_TO_WORD, generate
+        return _on_word(lambda builder, bits: builder.cttz(bits, _NEVER_ZERO))
 
     @intrinsic
     def highest_bit(_typing, word):
         """The position of the highest one in a word that is not zero."""
-
-        def generate(context, builder, _signature, values):
-            zeros = builder.ctlz(values[0], context.get_constant(types.boolean, True))
-            return builder.xor(zeros, zeros.type(63))
-
-        return _WORD_TO_WORD, generate
+        return _on_word(lambda builder, bits: builder.xor(builder.ctlz(bits, _NEVER_ZERO), bits.type(63)))
 
     @intrinsic
     def without_lowest(_typing, word):
         """word & (word − 1), defined for the sign bit too."""
-
-        def generate(_context, builder, _signature, values):
-            return builder.and_(values[0], builder.sub(values[0], values[0].type(1)))
-
-        return _WORD_TO_WORD, generate
+        return _on_word(lambda builder, bits: builder.and_(bits, builder.sub(bits, bits.type(1))))
 
     @intrinsic
     def pointers(_typing, arrays):
         """A named tuple of contiguous arrays as one of pointers. The caller keeps the arrays alive."""
         if arrays == types.none:  # an optional workspace stays None
-            return arrays(arrays), lambda context, *_: context.get_dummy_value()
+            return arrays(arrays), lambda _context, _builder, _signature, values: values[0]
         result = types.BaseTuple.from_types([types.CPointer(a.dtype) for a in arrays], arrays.instance_class)
 
         def generate(context, builder, _signature, values):
-            fields = [
-                context.make_array(kind)(context, builder, builder.extract_value(values[0], index)).data
-                for index, kind in enumerate(arrays)
-            ]
-            return context.make_tuple(builder, result, fields)
+            fields = context.get_value_type(result)(ir.Undefined)
+            for index, kind in enumerate(arrays):
+                value = builder.extract_value(values[0], index)
+                array = cgutils.create_struct_proxy(kind)(context, builder, value=value)
+                fields = builder.insert_value(fields, array.data, index)
+            return fields
 
         return result(arrays), generate
 

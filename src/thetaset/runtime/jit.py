@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -92,41 +91,33 @@ def _facts(value: Any) -> Iterator[object]:
         yield _module_hashes.get(getattr(value, "__module__", "")), getattr(value, "_fields", None)
 
 
-class _Compiling(threading.local):
-    """How deep this thread is in the compiler, and the kernels that it has compiled since it went in."""
+class _CompilerWatch(threading.local, event.Listener):  # type: ignore[misc]
+    """Stops the clock while a thread is in the compiler, and stores its kernels when it comes out.
+
+    numba holds its compiler's lock while it loads a function, or compiles and saves one.
+    """
 
     def __init__(self) -> None:
-        self.depth = 0
-        self.kernels: list[CachedKernel] = []
+        self._depth = 0
+        self._compiled: list[CachedKernel] = []
 
-
-class _OnLock(event.Listener):  # type: ignore[misc]
-    """numba holds its compiler's lock while it loads a function, or compiles and saves one."""
-
-    def on_start(self, _event: Any) -> None:
-        _compiling.depth += 1
+    def on_start(self, started: Any) -> None:
+        self._depth += 1
         clock.pause()
+        if started.kind == "numba:compile" and started.data["dispatcher"] in imported_kernels:
+            self._compiled.append(imported_kernels[started.data["dispatcher"]])
 
-    def on_end(self, _event: Any) -> None:
-        if not _compiling.depth:  # the lock was taken before this module was imported
+    def on_end(self, _ended: Any) -> None:
+        if not self._depth:  # the thread went in before this module was imported
             return
-        _compiling.depth -= 1
+        self._depth -= 1
         try:
-            while not _compiling.depth and _compiling.kernels:
-                _compiling.kernels.pop().store()
+            while not self._depth and self._compiled:
+                self._compiled.pop().store()
         finally:
             clock.resume()
 
 
-class _OnCompile(event.Listener):  # type: ignore[misc]
-    def on_start(self, started: Any) -> None:
-        with suppress(KeyError):
-            _compiling.kernels.append(imported_kernels[started.data["dispatcher"]])
-
-    def on_end(self, _event: Any) -> None:
-        pass
-
-
-_compiling = _Compiling()
-event.register("numba:compiler_lock", _OnLock())
-event.register("numba:compile", _OnCompile())
+_watch = _CompilerWatch()
+event.register("numba:compiler_lock", _watch)
+event.register("numba:compile", _watch)
