@@ -53,7 +53,7 @@ def without_completion(solution, seed, lookahead):
     rng, excess = np.random.default_rng(seed), module._dual_excess(solution)
 
     def rule(function, x):
-        return module._choose(rng, excess, lookahead, module._Tally(), function, np.zeros_like(x))
+        return module._choose(rng, excess, lookahead, [], function, np.zeros_like(x))
 
     return solution.graph.weight_of(extend(solution, (), support(solution), rule, Budget()))
 

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thetaset.combinatorics.components import split_components
-from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.graph import Graph
 from thetaset.methods.rounding.value_function import BudgetExpired, ValueFunction
 from thetaset.runtime.arrays import Bools, Floats, Ints
@@ -37,13 +36,10 @@ def largest_part() -> int:
 
 def size_reason(solution: ThetaSolution) -> str:
     """Says so if the support has a part too large for V."""
-    vertices = np.flatnonzero(support(solution))
-    if len(vertices) <= largest_part():
+    limit = largest_part()
+    if solution.n <= limit or all(len(part) <= limit for part in _parts(solution.graph, support(solution))):
         return ""
-    size = max(map(len, _parts(solution.graph, vertices)))
-    if size <= largest_part():
-        return ""
-    return f"V is evaluated on up to {largest_part():,} connected vertices; of {size:,}, the rest went by x"
+    return f"V is evaluated on up to {limit:,} connected vertices; a larger part went by decreasing x"
 
 
 def extend(
@@ -56,22 +52,16 @@ def extend(
 ) -> Ints:
     """Extend the stable set `start` by applying a rule to each part of the allowed, free vertices.
 
-    The rule sees `x`, if that is given, in place of the solution's. When the budget runs out, or
-    rounding errors break V, what the rule has yielded until then is kept.
+    The rule sees `x`, if that is given, in place of the solution's. A part too large for V is left out. When
+    the budget runs out, or rounding errors break V, what the rule has yielded until then is kept.
     """
     x = solution.x if x is None else x
     graph, taken = solution.graph, np.asarray(start, dtype=np.int64).tolist()
     with suppress(BudgetExpired, np.linalg.LinAlgError):
-        waiting = _parts(graph, np.flatnonzero(allowed & _free(graph, taken)))
-        while waiting:
-            part = waiting.pop()
+        for part in _parts(graph, allowed & _free(graph, taken)):
             if len(part) == 1:
                 taken.append(part[0])
-            elif len(part) > largest_part():
-                fixed, rest = _cut_down(graph.subgraph(part), solution.x[part])
-                taken.extend(part[fixed])
-                waiting.extend(_parts(graph, part[rest]))
-            else:
+            elif len(part) <= largest_part():
                 function = ValueFunction.of(graph.subgraph(part), _scaled_duals(solution, part), budget)
                 taken.extend(part[vertex] for vertex in rule(function, x[part]))
     return np.array(taken, dtype=np.int64)
@@ -92,20 +82,7 @@ def _free(graph: Graph, taken: ArrayLike) -> Bools:
     return free
 
 
-def _parts(graph: Graph, vertices: Ints) -> list[Ints]:
-    """The components of an induced subgraph, from the largest to the smallest."""
-    parts = (vertices[part] for part, _ in split_components(graph.subgraph(vertices)))
-    return sorted(parts, key=len, reverse=True)
-
-
-def _cut_down(graph: Graph, x: Floats) -> tuple[list[int], Bools]:
-    """Take vertices by decreasing x until few enough are free. Returns them, and the free ones."""
-    greedy = greedy_stable_set(graph, x)
-    fixed, free, excess = [], np.ones(graph.n, dtype=bool), graph.n - largest_part()
-    for vertex in greedy[np.argsort(-x[greedy], kind="stable")].tolist():
-        if excess <= 0:
-            break
-        fixed.append(vertex)
-        excess -= 1 + int(free[graph.neighbors(vertex)].sum())
-        free[graph.neighbors(vertex)] = free[vertex] = False
-    return fixed, free
+def _parts(graph: Graph, inside: Bools) -> list[Ints]:
+    """The components of an induced subgraph, from the smallest to the largest."""
+    vertices = np.flatnonzero(inside)
+    return sorted((vertices[part] for part, _ in split_components(graph.subgraph(vertices))), key=len)

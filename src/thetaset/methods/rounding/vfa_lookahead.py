@@ -1,7 +1,6 @@
 """Value function rounding with a look-ahead (Gong, Cifuentes and Toriello), for perfect graphs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -20,13 +19,6 @@ _NOISE = 30 * RIDGE
 """Covers the ridge and the rounding error of V, relative to V."""
 
 
-@dataclass
-class _Tally:
-    """The number of choices that the look-ahead has undone."""
-
-    undone: int = 0
-
-
 def vfa_lookahead(
     problem: Problem, *, lookahead: bool = True, repeat_seconds: float | None = None
 ) -> Outcome:
@@ -38,28 +30,21 @@ def vfa_lookahead(
     return repeated(problem, repeat_seconds, partial(_one_run, lookahead=lookahead))
 
 
-def _one_run(problem: Problem, x: Floats, lookahead: bool) -> Outcome:
-    vertices, undone = _rounded(problem.theta, x, problem.seed, problem.budget, lookahead)
-    stop_reason = problem.budget.stop_reason
-    reason = _reason(problem.theta, vertices, lookahead) if stop_reason == "finished" else ""
-    return Outcome(vertices, stop_reason=stop_reason, reason=reason, details={"undone": undone})
-
-
-def vfa_lookahead_set(
-    solution: ThetaSolution, seed: int = 0, budget: Budget | None = None, *, lookahead: bool = True
-) -> Ints:
+def vfa_lookahead_set(solution: ThetaSolution, seed: int = 0, budget: Budget | None = None) -> Ints:
     """A maximal stable set. Where weight θ is out of reach, it is completed as by `vfa_greedy_set`."""
-    return _rounded(solution, solution.x, seed, budget or Budget(), lookahead)[0]
+    problem = Problem(solution.graph, seed, budget or Budget(), root=solution)
+    return np.asarray(vfa_lookahead(problem).vertices)
 
 
-def _rounded(
-    solution: ThetaSolution, x: Floats, seed: int, budget: Budget, lookahead: bool
-) -> tuple[Ints, int]:
-    """The set that trying the vertices by decreasing `x` gives, and the number of choices undone."""
-    tally = _Tally()
-    rule = partial(_choose, np.random.default_rng(seed), _dual_excess(solution), lookahead, tally)
+def _one_run(problem: Problem, x: Floats, lookahead: bool) -> Outcome:
+    """Try the vertices by decreasing `x`."""
+    solution, budget = problem.theta, problem.budget
+    undone: list[int] = []
+    rule = partial(_choose, np.random.default_rng(problem.seed), _dual_excess(solution), lookahead, undone)
     taken = extend(solution, (), support(solution), rule, budget, x)
-    return vfa_greedy_set(solution, seed, budget, start=taken), tally.undone
+    vertices = vfa_greedy_set(solution, problem.seed, budget, start=taken)
+    reason = "" if budget.expired() else _reason(solution, vertices, lookahead)
+    return Outcome(vertices, stop_reason=budget.stop_reason, reason=reason, details={"undone": len(undone)})
 
 
 def _dual_excess(solution: ThetaSolution) -> float:
@@ -71,9 +56,14 @@ def _dual_excess(solution: ThetaSolution) -> float:
 
 
 def _choose(
-    rng: np.random.Generator, excess: float, lookahead: bool, tally: _Tally, whole: ValueFunction, x: Floats
+    rng: np.random.Generator,
+    excess: float,
+    lookahead: bool,
+    undone: list[int],
+    whole: ValueFunction,
+    x: Floats,
 ) -> Iterator[int]:
-    """The vertices taken in one part, until it is empty or what is `needed` cannot be reached."""
+    """The vertices taken in one part, while what is `needed` is in reach. Bad choices go to `undone`."""
     weights, needed = whole.graph.weights, whole.value * (1 - _NOISE) - excess
     order = np.lexsort((rng.random(len(x)), -x.round(3)))
     candidates = _discard(whole, needed)
@@ -84,7 +74,7 @@ def _choose(
             continue
         trial = _discard(candidates.without(candidates.closed_neighborhood(vertex)), needed - weights[vertex])
         if trial is None and lookahead:
-            tally.undone += 1
+            undone.append(vertex)
             candidates = _discard(candidates.without([vertex]), needed)
             continue
         yield vertex
