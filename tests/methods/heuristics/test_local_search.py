@@ -32,7 +32,7 @@ def test_published_values(name, alpha):
     assert solve(load_instance(name), "local-search", threads=1, options={"effort": 100}).weight == alpha
 
 
-def test_a_graph_too_large_for_a_full_scan():
+def test_a_graph_too_large_for_the_penalties():
     graph = from_networkx(nx.disjoint_union_all([nx.petersen_graph()] * 500))
     assert solve(graph, "local-search", threads=1, options={"effort": 40}).weight == 2000
 
@@ -70,8 +70,8 @@ def test_restarts_keep_the_books_of_both_searches():
         start = np.array(nx.maximal_independent_set(other, seed=seed))
         swap_search.iterate_swaps(swaps, start, 100)
         edge_weighting.iterate_penalties(penalties, start, 100)
-        members = penalties.members[: penalties.tally[edge_weighting.SIZE]]
-        assert sorted(members) == np.flatnonzero(penalties.barred).tolist()
+        members = np.flatnonzero(penalties.barred)
+        assert len(members) == penalties.tally[edge_weighting.SIZE]
         assert penalties.tally[edge_weighting.CLASHES] == graph.edges_within(members).sum()
         assert graph.is_stable(np.flatnonzero(swaps.inside))
         assert weights @ swaps.best == swaps.tally[swap_search.BEST]

@@ -17,12 +17,12 @@ def rank_two_set(graph, seed=0, budget=None, **options):
 def test_the_gradient_matches_finite_differences_along_the_sphere():
     graph, rng = random_graph(15, 0.4, 0, "fractional"), np.random.default_rng(0)
     lagrangian = module._Lagrangian(graph.edges, np.sqrt(graph.weights), rng.standard_normal(graph.m), 7.0)
-    points, direction, gradient, unused = rng.standard_normal((4, 15, 2))
+    points, direction = rng.standard_normal((2, 30)).view(complex)
     points /= np.linalg.norm(points)
-    module._evaluate(lagrangian, points, gradient)
+    _, gradient = module._evaluate(lagrangian, points)
     moved = [points + step * direction for step in (1e-6, -1e-6)]
-    ahead, behind = (module._evaluate(lagrangian, each / np.linalg.norm(each), unused) for each in moved)
-    assert (ahead - behind) / 2e-6 == pytest.approx(np.vdot(gradient, direction), rel=1e-5)
+    ahead, behind = (module._evaluate(lagrangian, each / np.linalg.norm(each))[0] for each in moved)
+    assert (ahead - behind) / 2e-6 == pytest.approx(np.vdot(gradient, direction).real, rel=1e-5)
 
 
 @pytest.mark.parametrize("weights", [None, "integer", "fractional"])

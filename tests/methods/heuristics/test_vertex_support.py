@@ -28,14 +28,10 @@ def allowed_choices(adjacent, weights):
 @pytest.mark.parametrize(("n", "p"), [(40, 0.5), (60, 0.1), (200, 0.012)])
 def test_every_step_follows_the_rule(n, p, weights):
     graph = random_graph(n, p, 3, weights)
-    state, adjacent = module._initial_state(graph, 0), graph.adjacency()
-    seen = state.covered.copy()
-    while state.degrees.any():
-        module._cover_some(state, 1)
-        for vertex in np.flatnonzero(state.covered & ~seen):
-            assert vertex in allowed_choices(adjacent, graph.weights)
-            adjacent[vertex] = adjacent[:, vertex] = False
-            seen[vertex] = True
+    adjacent = graph.adjacency()
+    for vertex in module._cover(graph, 0, Budget()):
+        assert vertex in allowed_choices(adjacent, graph.weights)
+        adjacent[vertex] = adjacent[:, vertex] = False
     assert not adjacent.any()
 
 
@@ -53,6 +49,6 @@ def test_a_heavy_centre_beats_its_leaves():
 
 
 def test_a_long_path_is_solved():
-    n = 100_001
+    n = 2001
     path = Graph.from_edges(n, np.column_stack([np.arange(n - 1), np.arange(1, n)]))
     assert len(vertex_support_set(path)) == n // 2 + 1

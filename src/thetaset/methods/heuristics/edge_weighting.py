@@ -15,8 +15,8 @@ from thetaset.runtime.intrinsics import inlined, inner, pointers, random_below
 from thetaset.runtime.jit import kernel
 
 RANDOM, ORDER, EDGES, WEIGHT, BEST, SIZE, CLASHES, STEP, TABU, PENALTY, WORK = range(11)
-FULL_SCAN = 4096
-_SAMPLE = 64
+MOST_VERTICES = 4096
+"""Each step scans all vertices. On larger graphs, swaps alone do as well."""
 
 
 class Penalties(NamedTuple):
@@ -32,8 +32,6 @@ class Penalties(NamedTuple):
     cost: Ints  # the penalties of a vertex's edges into the set
     moved: Ints  # the step in which it last moved
     may_leave: Ints  # whether a neighbour has moved since it entered
-    members: Ints
-    member_place: Ints
     # by arc
     reverse: Ints
     penalty: Ints
@@ -48,9 +46,9 @@ def new_penalties(graph: Graph, weights: Ints, random_state: int) -> Penalties:
     tally[[RANDOM, ORDER, EDGES, TABU]] = random_state, n, graph.m, -1
     inverse, barred = (weights.max() / weights).astype(np.float32), np.zeros(n, dtype=np.float32)
     best, may_leave = np.zeros((2, n), dtype=np.int8)
-    cost, members, member_place = np.zeros((3, n), dtype=np.int32)
+    cost, moved = np.zeros(n, dtype=np.int32), np.zeros(n, dtype=np.int64)
     reverse = np.argsort(targets, kind="stable").astype(np.int32)
-    by_vertex = inverse, barred, best, cost, np.zeros(n, dtype=np.int64), may_leave, members, member_place
+    by_vertex = inverse, barred, best, cost, moved, may_leave
     by_arc = reverse, np.ones_like(reverse), np.zeros_like(reverse), np.zeros_like(reverse)
     return Penalties(tally, starts, targets, weights, *by_vertex, *by_arc)
 
@@ -59,8 +57,9 @@ def new_penalties(graph: Graph, weights: Ints, random_state: int) -> Penalties:
 def iterate_penalties(state: Penalties, start: Ints, steps: int) -> None:
     """Move to the stable set `start`, unless it is empty, then search for about this many steps."""
     s = pointers(state)
-    while len(start) and s.tally[SIZE]:
-        _leave(s, np.int64(s.members[0]))  # type: ignore[arg-type]
+    for vertex in range(s.tally[ORDER]):
+        if len(start) and s.barred[vertex] > 0:
+            _leave(s, vertex)
     for vertex in start:
         _enter(s, vertex)
         s.tally[TABU] = -1  # only a vertex outside the set may be tabu
@@ -92,30 +91,17 @@ def _cheapest(s: Penalties) -> int:
     n, tabu = s.tally[ORDER], s.tally[TABU]
     if tabu >= 0 and s.tally[SIZE] < n - 1:
         s.barred[tabu] = np.inf
-    chosen = -1
-    if n <= FULL_SCAN:
-        lowest = np.int32(2**31 - 1)
-        for vertex in range(n):
-            lowest = min(lowest, _price(s, vertex))  # type: ignore[arg-type]
-        oldest = 1 << 62
-        for vertex in range(n):
-            oldest = min(
-                oldest, s.moved[vertex] * FULL_SCAN + vertex if _price(s, vertex) == lowest else 1 << 62
-            )
-        chosen = oldest % FULL_SCAN
-        s.tally[WORK] += n // 2
-    else:
-        tries = 0
-        while tries < _SAMPLE or s.barred[chosen] > 0:
-            vertex = random_below(s.tally, n)
-            if chosen < 0 or (_price(s, vertex), s.moved[vertex]) < (_price(s, chosen), s.moved[chosen]):
-                chosen = vertex
-            tries += 1
-        s.tally[WORK] += 6 * tries
+    lowest, oldest = np.int32(2**31 - 1), 1 << 62
+    for vertex in range(n):
+        lowest = min(lowest, _price(s, vertex))  # type: ignore[arg-type]
+    for vertex in range(n):
+        age = s.moved[vertex] * MOST_VERTICES + vertex
+        oldest = min(oldest, age if _price(s, vertex) == lowest else 1 << 62)
+    s.tally[WORK] += n // 2
     if tabu >= 0:
         s.barred[tabu] = 0
     s.tally[TABU] = -1
-    return chosen
+    return oldest % MOST_VERTICES
 
 
 @inlined
@@ -124,11 +110,9 @@ def _shed(s: Penalties) -> None:
     while s.tally[CLASHES]:
         arc = s.clashes[random_below(s.tally, s.tally[CLASHES])]
         one, other = np.int64(s.targets[arc]), np.int64(s.targets[s.reverse[arc]])
-        keys = (
-            (s.cost[one] * s.inverse[one], -s.moved[one]),
-            (s.cost[other] * s.inverse[other], -s.moved[other]),
-        )
-        if not s.may_leave[one] or (s.may_leave[other] and keys[1] > keys[0]):
+        one_key = s.cost[one] * s.inverse[one], -s.moved[one]
+        other_key = s.cost[other] * s.inverse[other], -s.moved[other]
+        if not s.may_leave[one] or (s.may_leave[other] and other_key > one_key):
             one = other
         if s.tally[WEIGHT] - s.weights[one] <= s.tally[BEST] and s.tally[SIZE] < s.tally[ORDER]:
             return
@@ -138,7 +122,6 @@ def _shed(s: Penalties) -> None:
 
 @inner
 def _enter(s: Penalties, vertex: int) -> None:
-    s.members[s.tally[SIZE]], s.member_place[vertex] = vertex, s.tally[SIZE]
     s.tally[SIZE] += 1
     s.tally[WEIGHT] += s.weights[vertex]
     s.barred[vertex], s.may_leave[vertex], s.moved[vertex] = np.inf, 0, s.tally[STEP]
@@ -156,8 +139,6 @@ def _enter(s: Penalties, vertex: int) -> None:
 @inner
 def _leave(s: Penalties, vertex: int) -> None:
     s.tally[SIZE] -= 1
-    last, place = s.members[s.tally[SIZE]], s.member_place[vertex]
-    s.members[place], s.member_place[last] = last, place
     s.tally[WEIGHT] -= s.weights[vertex]
     s.barred[vertex], s.moved[vertex] = 0, s.tally[STEP]
     for arc in range(s.starts[vertex], s.starts[vertex + 1]):

@@ -1,9 +1,8 @@
 """The `local-search` method: two compiled local searches that take turns."""
 
-from __future__ import annotations
-
 import math
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 
@@ -22,27 +21,36 @@ _NO_START = np.zeros(0, dtype=np.int64)
 
 
 class LocalSearch:
-    """A search that can be advanced at will, on a graph with the positive integer `weights`."""
+    """A search that can be advanced at will, on a graph with the positive integer `weights`.
+
+    Swaps and penalties each keep the turn for as long as they improve the set.
+    """
 
     def __init__(self, graph: Graph, weights: Ints, start: Ints, rng: np.random.Generator) -> None:
-        self._graph, self._weights, self._rng = graph, weights, rng
-        self._swaps = swap_search.new_swaps(graph, weights, self._random_state())
-        self._penalties: edge_weighting.Penalties | None = None
-        self._start = start.astype(np.int64)
-        self._swaps_next, self._misses = True, 0
-        self._period = 2 if graph.n <= edge_weighting.FULL_SCAN else 8  # swaps do better on large graphs
+        self._graph, self._weights, self._seeds = graph, weights, rng.integers(1, 2**63, 2).tolist()
+        self._swaps = swap_search.new_swaps(graph, weights, self._seeds[0])
+        self._start, self._swaps_next = start.astype(np.int64), True
         self.vertices, self.weight = start, int(weights[start].sum())
         self.steps = self.improved_at = 0
+
+    @cached_property
+    def _penalties(self) -> edge_weighting.Penalties:
+        return edge_weighting.new_penalties(self._graph, self._weights, self._seeds[1])
 
     def advance(self, steps: int) -> bool:
         """Give the search whose turn it is this many steps. Returns whether the best set has improved."""
         self.steps += steps
-        weight, inside = self._advance_swaps(steps) if self._swaps_next else self._advance_penalties(steps)
+        if self._swaps_next:
+            swap_search.iterate_swaps(self._swaps, self._start, steps)
+            inside, weight, self._start = self._swaps.best, self._swaps.tally[swap_search.BEST], _NO_START
+        else:
+            behind = self._penalties.tally[edge_weighting.BEST] < self.weight
+            edge_weighting.iterate_penalties(self._penalties, self.vertices if behind else _NO_START, steps)
+            inside, weight = self._penalties.best, self._penalties.tally[edge_weighting.BEST]
         if weight <= self.weight:
-            self._misses += 1
-            self._swaps_next = self._misses % self._period != self._period - 1
+            self._swaps_next = not self._swaps_next or self._graph.n > edge_weighting.MOST_VERTICES
             return False
-        self.vertices, self.weight, self.improved_at = np.flatnonzero(inside), weight, self.steps
+        self.vertices, self.weight, self.improved_at = np.flatnonzero(inside), int(weight), self.steps
         return True
 
     def adopt(self, vertices: Ints) -> None:
@@ -50,24 +58,6 @@ class LocalSearch:
         if (weight := int(self._weights[vertices].sum())) > self.weight:
             self.vertices, self.weight, self._start = vertices, weight, vertices.astype(np.int64)
             self._swaps_next = True
-
-    def _random_state(self) -> int:
-        return int(self._rng.integers(1, 2**63))
-
-    def _advance_swaps(self, steps: int) -> tuple[int, Ints]:
-        swap_search.iterate_swaps(self._swaps, self._start, steps)
-        self._start = _NO_START
-        return int(self._swaps.tally[swap_search.BEST]), self._swaps.best
-
-    def _advance_penalties(self, steps: int) -> tuple[int, Ints]:
-        if self._penalties is None:
-            self._penalties = edge_weighting.new_penalties(self._graph, self._weights, self._random_state())
-        behind = self._penalties.tally[edge_weighting.BEST] < self.weight
-        edge_weighting.iterate_penalties(self._penalties, self.vertices if behind else _NO_START, steps)
-        weight = int(self._penalties.tally[edge_weighting.BEST])
-        if weight > self.weight and self._graph.n > edge_weighting.FULL_SCAN:
-            self._start = np.flatnonzero(self._penalties.best)
-        return weight, self._penalties.best
 
 
 def local_search(problem: Problem, *, effort: float | None = None) -> Outcome:
