@@ -11,6 +11,7 @@ import numpy as np
 
 from thetaset.errors import InputError
 from thetaset.graph import Graph
+from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget, clock
 from thetaset.sdp.cuts.constraints import violated_facets
 from thetaset.sdp.cuts.cycles import Tightening, Variant
@@ -56,13 +57,14 @@ def subgraph_study(
     budget = budget or Budget()
     facets(order)  # built once, so not part of any time
     theta, form = solve_theta(positive, ROOT_SETTINGS, budget=budget), LiftedForm(positive)
-    start, goal = form.start(theta), LiftedGoal(tolerance * theta.upper)
+    start, goal = LiftedPoint.of(theta), LiftedGoal(tolerance * theta.upper)
     rows = []
     for size in sizes:
         row = {"subgraphs": size, "theta": theta.upper, **dict.fromkeys(_COLUMNS)}
-        drawn = random_subsets(positive.n, order, _DRAWN_PER_KEPT * size, _generator(seed, size))
+        rng = np.random.default_rng([abs(seed), size])  # so that a row does not depend on the others
+        drawn = random_subsets(positive.n, order, _DRAWN_PER_KEPT * size, rng)
         candidates = Subgraphs(form.fixed, np.unique(np.sort(drawn, axis=1), axis=0))
-        subgraphs = most_violated(candidates, form.unscaled(start), size, budget)
+        subgraphs = most_violated(candidates, start.primal, size, budget)
         if not budget.expired():
             row |= _compare(form, subgraphs, start, goal, budget, bundle_iterations)
         rows.append(row)
@@ -78,10 +80,10 @@ def _compare(
     iterations: int,
 ) -> dict[str, Any]:
     row: dict[str, Any] = {"violated_subgraphs": len(subgraphs)}
-    row["distance_before"], row["violated_before"] = _violations(form, subgraphs, start)
+    row["distance_before"], row["violated_before"] = _violations(subgraphs, start.primal)
     for variant, name in _NAMES.items():
         began, relaxation = clock.now(), Tightening(variant, subgraphs.order)
-        constraints = relaxation.constraints(subgraphs, form.unscaled(start), budget)
+        constraints = relaxation.constraints(subgraphs, start.primal, budget)
         own = replace(goal, max_iterations=_BUNDLE_SDP_ITERATIONS) if variant == "bd" else goal
         point = relaxation.solve(form, constraints, start, own, budget, iterations) if constraints else start
         seconds = clock.now() - began
@@ -89,23 +91,17 @@ def _compare(
             break
         if variant == "bd" or point.stop_reason == "converged":
             row[f"bound_{name}"], row[f"seconds_{name}"] = min(point.upper, start.upper), seconds
-            row[f"distance_{name}"], violated = _violations(form, subgraphs, point)
+            row[f"distance_{name}"], violated = _violations(subgraphs, point.primal)
             if variant == "vf":
                 row["violated_after"] = violated
     return row
 
 
-def _violations(form: LiftedForm, subgraphs: Subgraphs, point: LiftedPoint) -> tuple[float, float]:
+def _violations(subgraphs: Subgraphs, matrix: Floats) -> tuple[float, float]:
     """The mean projection distance, and the mean number of violated facets."""
     if not subgraphs:
         return 0.0, 0.0
-    matrix = form.unscaled(point)
     return float(subgraphs.distances(matrix).mean()), len(violated_facets(subgraphs, matrix)) / len(subgraphs)
-
-
-def _generator(seed: int, size: int) -> np.random.Generator:
-    """A row's subgraphs do not depend on which other rows are asked for."""
-    return np.random.default_rng([abs(seed), size])
 
 
 def _check(n: int, sizes: object, order: int, tolerance: float, bundle_iterations: int) -> None:

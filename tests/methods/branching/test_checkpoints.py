@@ -59,14 +59,17 @@ def test_a_search_killed_after_any_node_resumes_to_the_optimum(variant, seed):
         assert seen[0].nodes == done + 1
 
 
-@pytest.mark.parametrize(("variant", "seed"), [("wilson-ipm", 3), ("gaar-th", 0)])
+@pytest.mark.parametrize(("variant", "seed"), [("wilson-ipm", 3), ("wilson-bpm", 3), ("gaar-th", 0)])
 def test_a_search_without_time_for_a_bound_stops_and_does_not_branch(variant, seed, monkeypatch):
     (graph, alpha), memory = hard_graph(seed), Memory()
     solve(graph, variant, checkpoint=memory)
     memory = Memory(memory.states[0])
     with monkeypatch.context() as slow:
-        reserve = Bracket.reserve
-        slow.setattr(Bracket, "reserve", lambda bracket, _: reserve(bracket, 1e6))
+        if variant == "wilson-ipm":
+            reserve = Bracket.reserve
+            slow.setattr(Bracket, "reserve", lambda bracket, _: reserve(bracket, 1e6))
+        else:
+            slow.setattr("thetaset.sdp.cost.eigen_seconds", lambda n: 1e6 if n < graph.n else 1e-3)
         stopped = solve(graph, variant, budget=Budget(1000), checkpoint=memory)
     assert stopped.stop_reason == "time_limit" and stopped.upper_bound >= alpha
     assert stopped.nodes <= 5  # Wilson may skip four bounds

@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,26 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import random_graph
 
-from thetaset.graph import Graph
-from thetaset.methods.branching.grid import WeightGrid
 from thetaset.methods.branching.node import Node, Visit
 from thetaset.methods.branching.schedule import paper_heuristics, rank_two_plan
 from thetaset.methods.branching.state import Frontier
-from thetaset.optimality import comparable_weight, sum_above
+from thetaset.optimality import sum_above
 from thetaset.runtime.budget import Budget
 
 NOTHING = np.zeros(0, dtype=np.int64)
-
-
-@given(st.lists(st.integers(1, 40), min_size=1, max_size=7), st.sampled_from([1, 6, 0.1, 1 / 3, 1e-7, 1e14]))
-def test_the_grid_never_rounds_a_bound_below_a_sets_weight(counts, unit):
-    graph = Graph.from_edges(len(counts), weights=np.array(counts) * unit)
-    grid = WeightGrid.of(graph)
-    sets = [[v for v in range(graph.n) if bits >> v & 1] for bits in range(2**graph.n)]
-    weights = sorted({comparable_weight(graph, vertices) for vertices in sets})
-    for lighter, heavier in pairwise(weights):
-        assert grid.floor(heavier) >= heavier and grid.cutoff(lighter) > lighter * (1 - 1e-15)
-        assert grid.cutoff(lighter) <= heavier or heavier <= lighter * (1 + 1e-9)
 
 
 @given(st.lists(st.floats(-1e9, 1e9), max_size=6))

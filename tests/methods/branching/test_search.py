@@ -92,9 +92,9 @@ def test_options_keep_the_answer(variant, options):
 def test_no_cycles_are_spent_on_a_node_that_ties_with_the_incumbent(monkeypatch):
     orders = []
 
-    def recorded(theta, *arguments):
-        orders.append(theta.n)
-        return tighten(theta, *arguments)
+    def recorded(graph, *arguments):
+        orders.append(graph.n)
+        return tighten(graph, *arguments)
 
     monkeypatch.setattr("thetaset.methods.branching.gaar.tighten", recorded)
     graph = from_networkx(nx.cycle_graph(25), np.random.default_rng(0).uniform(1, 1.01, 25))

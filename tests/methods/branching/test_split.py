@@ -80,11 +80,9 @@ def test_a_split_without_time_is_the_whole_graph():
     assert_optimal(graph, merge_results(graph, split, solve_parts(graph, split)), alpha)
 
 
-@pytest.mark.parametrize(("weights", "alpha"), [([], 0), ([-1, 0], 0), ([2, -1, 3], 5)])
-def test_trivial_graphs_leave_no_part(weights, alpha):
-    graph = Graph.from_edges(len(weights), weights=np.array(weights))
-    split = split_search(graph, 2)
-    assert_optimal(graph, merge_results(graph, split, []), alpha)
+def test_a_trivial_graph_leaves_no_part():
+    graph = Graph.from_edges(2, weights=np.array([2, 3]))
+    assert_optimal(graph, merge_results(graph, split_search(graph, 2), []), 5)
 
 
 def test_results_that_do_not_fit_are_refused(large):

@@ -24,15 +24,13 @@ class Case:
     @classmethod
     def of(cls, graph, order=5, count=None):
         form = LiftedForm(graph)
-        start = form.start(solve_theta(graph, ROOT_SETTINGS))
-        found = violated_subgraphs(
-            form.fixed, form.unscaled(start), order, np.random.default_rng(0), Budget()
-        )
+        start = LiftedPoint.of(solve_theta(graph, ROOT_SETTINGS))
+        found = violated_subgraphs(form.fixed, start.primal, order, np.random.default_rng(0), Budget())
         return cls(form, start, found[:count])
 
     @property
     def matrix(self):
-        return self.form.unscaled(self.start)
+        return self.start.primal
 
     @property
     def subsets(self):

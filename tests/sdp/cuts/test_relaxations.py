@@ -16,7 +16,7 @@ from thetaset.sdp.cuts import lifted_solver
 from thetaset.sdp.cuts.constraints import Hulls
 from thetaset.sdp.cuts.cycles import Tightening, tighten
 from thetaset.sdp.cuts.facets import facets
-from thetaset.sdp.cuts.lifted import DualBound, LiftedForm
+from thetaset.sdp.cuts.lifted import DualBound, LiftedForm, LiftedPoint
 from thetaset.sdp.cuts.lifted_solver import LiftedGoal, solve_lifted
 from thetaset.sdp.cuts.subgraphs import Subgraphs, pairs
 from thetaset.sdp.solve import solve_theta
@@ -27,6 +27,14 @@ VARIANTS = ("ch", "bd", "vf", "sh")
 @pytest.fixture(scope="module", params=[False, True], ids=["unweighted", "weighted"])
 def case(request):
     return Case.of(imperfect_graph(request.param), count=10)
+
+
+def cold(form):
+    return LiftedPoint.of(solve_theta(form.graph, budget=Budget(0)))
+
+
+def cycles(theta, relaxation, cutoff, budget):
+    return tighten(theta.graph, LiftedPoint.of(theta), relaxation, cutoff, 0, budget)
 
 
 def parts(case):
@@ -78,7 +86,7 @@ def test_hulls_together_with_nonnegativity_agree_with_clarabel(case):
 def test_the_constraint_of_the_whole_graph_gives_alpha():
     form = LiftedForm(from_networkx(nx.cycle_graph(7)))
     hull = Hulls.of(Subgraphs(form.fixed, np.arange(7)[None]))
-    assert 3 <= solve_lifted(form, hull, form.start(), LiftedGoal(1e-6), Budget()).upper < 3 + 1e-5
+    assert 3 <= solve_lifted(form, hull, cold(form), LiftedGoal(1e-6), Budget()).upper < 3 + 1e-5
 
 
 def test_a_solve_stops_at_a_cutoff_above_the_optimum_and_never_passes_one_below(case):
@@ -95,7 +103,7 @@ def test_the_bound_is_valid_wherever_a_solve_is_stopped(graph, nonnegative, iter
     graph = graph.with_weights(graph.weights * 10 ** rng.uniform(-3, 3, graph.n if seed % 2 else 1))
     form, alpha = LiftedForm(graph, nonnegative), brute_force_alpha(graph)
     hulls = Hulls.of(Subgraphs(form.fixed, np.array(list(combinations(range(graph.n), min(graph.n, 9))))))
-    point = solve_lifted(form, hulls, form.start(), LiftedGoal(0, max_iterations=iterations), Budget())
+    point = solve_lifted(form, hulls, cold(form), LiftedGoal(0, max_iterations=iterations), Budget())
     assert point.upper >= alpha
     hulls.multipliers[:] += rng.normal(0, 0.01, hulls.multipliers.shape) * (hulls.subgraphs.entries > 0)
     bound = DualBound(form, point.dual + rng.normal(0, 0.01, point.dual.shape), hulls)
@@ -105,20 +113,20 @@ def test_the_bound_is_valid_wherever_a_solve_is_stopped(graph, nonnegative, iter
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_cycles_close_the_gap_of_a_torus(variant):
     torus = from_networkx(nx.grid_2d_graph(5, 5, periodic=True))
-    result = tighten(solve_theta(torus), Tightening(variant), 10.5, 0, Budget())
-    assert 10 <= result.upper < 10.5
+    result = cycles(solve_theta(torus), Tightening(variant), 10.5, Budget())
+    assert 10 <= result.point.upper < 10.5
 
 
 def test_cycles_stop_after_one_when_the_forecast_is_hopeless():
     theta = solve_theta(random_graph(50, 0.2, 0))
-    result = tighten(theta, Tightening("vf"), theta.upper - 6, 0, Budget())
-    assert result.sdp_solves == 1 and result.upper < theta.upper
+    result = cycles(theta, Tightening("vf"), theta.upper - 6, Budget())
+    assert result.sdp_solves == 1 and result.point.upper < theta.upper
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_cycles_without_time_return_theta(variant):
     theta = solve_theta(imperfect_graph(weighted=False))
-    assert tighten(theta, Tightening(variant, schrijver=True), 1, 0, Budget(0)).upper <= theta.upper
+    assert cycles(theta, Tightening(variant, schrijver=True), 1, Budget(0)).point.upper <= theta.upper
 
 
 @pytest.mark.parametrize(("variant", "order"), [("vf", 7), ("sh", 1), ("ch", 40)])
@@ -131,7 +139,7 @@ def test_linearised_steps_reach_the_bound_of_exact_ones(monkeypatch):
     case, uppers = Case.of(imperfect_graph(weighted=True), count=6), []
     for order in (0, math.inf):
         monkeypatch.setattr(lifted_solver, "_LINEARISE_FROM", order)
-        constraints = Tightening("sh").constraints(case.subgraphs, case.form.unscaled(case.start), Budget())
+        constraints = Tightening("sh").constraints(case.subgraphs, case.matrix, Budget())
         goal = LiftedGoal(1e-3 * case.start.upper)
         uppers.append(solve_lifted(case.form, constraints, case.start, goal, Budget()).upper)
     assert uppers[0] == pytest.approx(uppers[1], rel=2e-3) and uppers[0] < case.start.upper

@@ -11,7 +11,7 @@ from thetaset.bounds.solver import NO_PAIRS, MomentSolver, solved
 from thetaset.errors import InputError
 from thetaset.runtime.arrays import Floats
 from thetaset.sdp.certify import EPSILON, certified_shift
-from thetaset.sdp.cuts.lifted import DualBound, LiftedForm
+from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
 from thetaset.sdp.cuts.lifted_solver import LiftedGoal
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solution import root_weights
@@ -52,11 +52,12 @@ class _Bracketing(MomentSolver):
         """MOSEK's solution is the start, and our own steps make up what it lacks."""
         from thetaset.sdp.cuts.with_mosek import solve_lifted_with_mosek
 
-        if (self.graph.weights > 0).any():
-            form = LiftedForm(self.graph.subgraph(np.flatnonzero(self.graph.weights > 0)), nonnegative=True)
-            point = solve_lifted_with_mosek(form, None, form.start(), LiftedGoal(math.inf), self.budget)
-            dual = DualBound(form, point.dual, None).slack * form.outer
-            self.use(NO_PAIRS, lambda _: (form.unscaled(point), dual))
+        if len(kept := np.flatnonzero(self.graph.weights > 0)):
+            form = LiftedForm(self.graph.subgraph(kept), nonnegative=True)
+            point = solve_lifted_with_mosek(
+                form, None, LiftedPoint.of(self._theta.restricted(kept)), LiftedGoal(math.inf), self.budget
+            )
+            self.use(NO_PAIRS, lambda _: (point.primal, point.dual / self.unit))
             self.run()
         return self.result()
 

@@ -47,8 +47,8 @@ class ProofBySdp(ProofByRelaxation):
             finer = replace(_SETTINGS, tolerance=1e-7)
             theta = solve_theta(graph, finer, budget=self.budget, warm_start=theta, cutoff=cutoff)
         self._ancestors.append((free, theta))
-        form = LiftedForm(graph, nonnegative=True)
-        if (theta.upper < cutoff or free.all()) and self._closes(free, room, form, form.start(theta), None):
+        form, start = LiftedForm(graph, nonnegative=True), LiftedPoint.of(theta)
+        if (theta.upper < cutoff or free.all()) and self._closes(free, room, form, start, None):
             return None
         if free.all() and self.claim.vertices_short(theta.upper) > _NEAR:
             self.share = _FAR_SHARE
@@ -56,10 +56,12 @@ class ProofBySdp(ProofByRelaxation):
         x = np.zeros(len(free))
         x[free] = theta.x
         if self.share > _FAR_SHARE or not free.all():
-            last = tighten(theta, _CUTS, cutoff, 0, self.budget)
-            if last.upper < cutoff and self._closes(free, room, last.form, last.point, last.constraints):
+            last = tighten(graph, start, _CUTS, cutoff, 0, self.budget)
+            if last.point.upper < cutoff and self._closes(
+                free, room, last.form, last.point, last.constraints
+            ):
                 return None
-            x[free] = last.x
+            x[free] = last.point.x
         return self.scores(free, x)
 
     def _start(self, free: Bools) -> ThetaSolution | None:

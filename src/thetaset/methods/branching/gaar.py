@@ -13,40 +13,31 @@ graph, 2021. Each method's options are these:
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thetaset.graph import Graph
-from thetaset.methods.branching.node import Evaluation, Strategy, Visit, nearest_half
+from thetaset.methods.branching.node import Ancestor, Evaluation, Strategy, Visit
+from thetaset.methods.branching.node_solver import by_lifted_form, of_theta
 from thetaset.methods.branching.schedule import greedy_when_due, paper_heuristics
 from thetaset.methods.branching.tree import TreeSearch
 from thetaset.methods.problem import Outcome, Problem
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp import cost
 from thetaset.sdp.cuts.cycles import CYCLE_ITERATIONS, Tightening, Variant, tighten
+from thetaset.sdp.cuts.lifted import LiftedPoint
+from thetaset.sdp.cuts.lifted_solver import LiftedGoal
 from thetaset.sdp.settings import ThetaSettings
-from thetaset.sdp.solution import ThetaSolution
 from thetaset.sdp.solve import solve_theta
 
-
-@dataclass(frozen=True)
-class Ancestor:
-    """The theta solution of a node, whose free vertices were `vertices`."""
-
-    vertices: Ints
-    theta: ThetaSolution
-
-
 Solver = Literal["auto", "mosek"]
-Heuristics = Callable[[Visit[Ancestor], Floats], Iterable[Ints]]
 
 _ENUMERATION_SIZE = 23
-_NODE_SETTINGS = ThetaSettings("bpm", tolerance=1e-6, shortcuts=False, max_iterations=500)
-_OPEN_NODE_TOLERANCE = 2e-3
-"""The relative accuracy of θ in a node that θ does not close."""
+_FINEST, _LOOSEST = 5e-5, 2e-3
+"""The relative accuracy of θ in a node where it is near the cutoff, and in one where it is far above."""
+_NODE_ITERATIONS = 500
 _IPM_STEP = 4
 """Nodes go to the interior point method if one of its steps costs at most this many eigendecompositions."""
 _PLAIN_THETA = Tightening()
@@ -92,13 +83,13 @@ def gaar_search(
     *,
     start_bound: float = 0,
     start: ArrayLike = (),
-    heuristics: Heuristics = paper_heuristics,
-) -> TreeSearch[Ancestor]:
+    heuristics: Callable[[Visit, Floats], Iterable[Ints]] = paper_heuristics,
+) -> TreeSearch:
     """The search from the stable set `start`, ready to `run()`. It solves the root if that is not given."""
-    bound = _GaarBound(problem.root, relaxation)
+    bound = _GaarBound(problem, relaxation)
     tightener = bound.tighten if relaxation.variant != "th" or relaxation.schrijver else None
     strategy = Strategy(
-        bound.theta, nearest_half, "best-first", heuristics, tightener, enumerate_up_to=_ENUMERATION_SIZE
+        bound.theta, _nearest_half, "best-first", heuristics, tightener, enumerate_up_to=_ENUMERATION_SIZE
     )
     return TreeSearch(problem, strategy, start_bound=start_bound, start=start)
 
@@ -111,41 +102,51 @@ def _run(problem: Problem, relaxation: Tightening, start_bound: float) -> Outcom
     return gaar_search(problem, relaxation, start_bound=start_bound).run()
 
 
-def _solver_for(graph: Graph) -> str:
-    """From a parent's solution, `ipm` needs a few steps. `bpm` needs tens, and on sparse graphs hundreds."""
-    step = cost.ipm_step_seconds(graph.n, graph.m, graph.m + 1)
-    return "ipm" if step <= _IPM_STEP * cost.eigen_seconds(graph.n) else "bpm"
+def _nearest_half(x: Floats) -> int:
+    return int(np.argmin(np.abs(x - 0.5)))
 
 
 class _GaarBound:
     """θ first, so that the heuristics can read it and raise the cutoff; then the cycles."""
 
-    def __init__(self, root: ThetaSolution | None, relaxation: Tightening) -> None:
-        self._root = None if root is None else Ancestor(np.arange(root.n), root)
-        self._relaxation = relaxation
+    def __init__(self, problem: Problem, relaxation: Tightening) -> None:
+        self._graph, self._relaxation, self._root = problem.graph, relaxation, None
+        n, m = problem.graph.n, problem.graph.m
+        if root := problem.root:
+            self._root = Ancestor(
+                np.arange(0), np.arange(n), Evaluation(root.upper, root.x, root.upper, root)
+            )
+        # From a parent's solution, `ipm` needs a few steps. `bpm` needs tens, and on sparse graphs hundreds.
+        sparse = cost.ipm_step_seconds(n, m, m + 1) <= _IPM_STEP * cost.eigen_seconds(n)
+        self._solver = "mosek" if relaxation.mosek else "ipm" if sparse else "bpm"
 
-    def theta(self, visit: Visit[Ancestor]) -> Evaluation[Ancestor]:
-        """θ from the parent's iterate: stopped at the cutoff if it is below, else accurate enough to read."""
-        node, parent = visit.node, visit.node.hint or self._root
-        if parent and len(parent.vertices) == len(node.free):
-            return Evaluation(parent.theta.upper, parent.theta.x, parent)
-        start = parent.theta.restricted(np.searchsorted(parent.vertices, node.free)) if parent else None
-        settings = replace(
-            _NODE_SETTINGS, solver="mosek" if self._relaxation.mosek else _solver_for(visit.graph)
-        )
+    def theta(self, visit: Visit) -> Evaluation:
+        """θ from the parent's solution: stopped at the cutoff if it is below, else fit to be read."""
+        parent, start = visit.node.ancestor or self._root, None
+        if parent and len(parent.free) == visit.graph.n:
+            return parent.evaluation
+        if parent:
+            places, taken_weight = visit.node.since(parent, self._graph)
+            if self._solver == "bpm":
+                point = _lifted(parent.evaluation).restricted(places, taken_weight)
+                size = max(visit.cutoff, float(visit.graph.weights.max()))
+                goal = LiftedGoal(_FINEST * size, visit.cutoff, 0.5, _NODE_ITERATIONS, _LOOSEST * size)
+                return by_lifted_form(visit, point, goal)
+            start = parent.evaluation.solution.restricted(places)
+        settings = ThetaSettings(self._solver, 1e-6, shortcuts=False, max_iterations=_NODE_ITERATIONS)
         theta = solve_theta(visit.graph, settings, budget=visit.budget, warm_start=start, cutoff=visit.cutoff)
-        iterations = theta.iterations
-        if theta.upper >= visit.cutoff and theta.upper - theta.lower > _OPEN_NODE_TOLERANCE * theta.lower:
-            settings = replace(settings, tolerance=_OPEN_NODE_TOLERANCE)
+        if theta.upper >= visit.cutoff and theta.upper - theta.lower > _LOOSEST * theta.lower:
+            visit.counts["sdp_iterations"] += theta.iterations
+            settings = replace(settings, tolerance=_LOOSEST)
             theta = solve_theta(visit.graph, settings, budget=visit.budget, warm_start=theta)
-            iterations += theta.iterations
-        counts = {"sdp_solves": 1, "sdp_iterations": iterations}
-        late = theta.stop_reason == "time_limit"
-        return Evaluation(theta.upper, theta.x, Ancestor(node.free, theta), counts, out_of_time=late)
+        return of_theta(visit, theta)
 
-    def tighten(self, visit: Visit[Ancestor], plain: Evaluation[Ancestor]) -> Evaluation[Ancestor]:
+    def tighten(self, visit: Visit, theta: Evaluation) -> tuple[Evaluation, Iterable[Ints]]:
         """The cycles. Children start from θ's solution, as they start with no subgraphs."""
-        assert plain.hint is not None
-        result = tighten(plain.hint.theta, self._relaxation, visit.cutoff, visit.seed, visit.budget)
-        counts = {"sdp_solves": result.sdp_solves, "sdp_iterations": result.iterations}
-        return Evaluation(result.upper, result.x, plain.hint, counts, greedy_when_due(visit, result.x))
+        last = tighten(visit.graph, _lifted(theta), self._relaxation, visit.cutoff, visit.seed, visit.budget)
+        visit.counts.update(sdp_solves=last.sdp_solves, sdp_iterations=last.point.iterations)
+        return replace(theta, upper=last.point.upper, x=last.point.x), greedy_when_due(visit, last.point.x)
+
+
+def _lifted(theta: Evaluation) -> LiftedPoint:
+    return theta.solution if isinstance(theta.solution, LiftedPoint) else LiftedPoint.of(theta.solution)

@@ -1,7 +1,6 @@
 """When Gaar, Siebenhofer and Wiegele run which heuristic (their section 3.2)."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from thetaset.runtime.arrays import Floats, Ints
 _EVERY = 3
 
 
-def paper_heuristics(visit: Visit[Any], x: Floats) -> Iterator[Ints]:
+def paper_heuristics(visit: Visit, x: Floats) -> Iterator[Ints]:
     """In every third node: greedy by x (HT), vertex support (HVC), and rank two (H21 or H25)."""
     if visit.number % _EVERY:
         return
@@ -26,12 +25,12 @@ def paper_heuristics(visit: Visit[Any], x: Floats) -> Iterator[Ints]:
     yield np.asarray(rank_two(limited, escapes=escapes).vertices, dtype=np.int64)
 
 
-def greedy_when_due(visit: Visit[Any], x: Floats) -> tuple[Ints, ...]:
+def greedy_when_due(visit: Visit, x: Floats) -> tuple[Ints, ...]:
     """HT, in the nodes that run heuristics."""
     return () if visit.number % _EVERY else (greedy_stable_set(visit.graph, x),)
 
 
-def greedy_by_x(visit: Visit[Any], x: Floats) -> list[Ints]:
+def greedy_by_x(visit: Visit, x: Floats) -> list[Ints]:
     """HT alone, in every node."""
     return [greedy_stable_set(visit.graph, x)]
 

@@ -11,18 +11,16 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.methods.branching.gaar import gaar_search
-from thetaset.methods.branching.grid import WeightGrid
 from thetaset.methods.branching.schedule import greedy_by_x
 from thetaset.methods.heuristics.local_search import local_search
 from thetaset.methods.problem import Outcome, Problem
 from thetaset.methods.solution import Solution
-from thetaset.optimality import comparable_weight, proves_optimal, sum_above
-from thetaset.runtime.arrays import Ints
+from thetaset.optimality import comparable_weight, exact_bound, proves_optimal, sum_above
 from thetaset.runtime.budget import Budget
 from thetaset.weights import float_above, float_below, float_value
 
@@ -60,7 +58,8 @@ class Split:
 def split_search(graph: Graph, parts: int, *, seed: int = 0, budget: Budget | None = None) -> Split:
     """Search best first with θ, from a local search's set, until `parts` nodes are open.
 
-    Fewer parts are left, or none, if the search or its budget ends before that.
+    The graph has vertices, of positive weight. Fewer parts are left, or none, if the search or its budget
+    ends before that.
     """
     if parts < 1:
         raise InputError(f"a search is split into at least 1 part, not {parts}")
@@ -77,14 +76,11 @@ def split_search(graph: Graph, parts: int, *, seed: int = 0, budget: Budget | No
     return Split(incumbent, tuple(subproblems), search.state.closed_bound, outcome.nodes, outcome.sdp_solves)
 
 
-def _first_incumbent(problem: Problem) -> Ints:
+def _first_incumbent(problem: Problem) -> ArrayLike:
     """The parts cannot tell each other of a better set, so it pays to start them from a good one."""
-    positive = np.flatnonzero(problem.graph.weights > 0)
-    if not len(positive):
-        return positive
-    budget = problem.budget.limited(problem.budget.remaining() / 4)
-    found = local_search(Problem(problem.graph.subgraph(positive), problem.seed, budget)).vertices
-    return positive[np.asarray(found, dtype=np.int64)]
+    return local_search(
+        replace(problem, budget=problem.budget.limited(problem.budget.remaining() / 4))
+    ).vertices
 
 
 def merge_results(graph: Graph, split: Split, results: Sequence[Solution | None]) -> Outcome:
@@ -94,13 +90,12 @@ def merge_results(graph: Graph, split: Split, results: Sequence[Solution | None]
     """
     if len(results) != len(split.subproblems):
         raise InputError(f"{len(results)} results for {len(split.subproblems)} subproblems")
-    grid = WeightGrid.of(graph)
-    sets, bounds = [split.incumbent], [grid.floor(split.closed_bound)]
+    sets, bounds = [split.incumbent], [exact_bound(graph, split.closed_bound)]
     for subproblem, result in zip(split.subproblems, results, strict=True):
-        bound = grid.floor(subproblem.bound)
+        bound = exact_bound(graph, subproblem.bound)
         if result:
             sets.append(_whole_set(graph, subproblem, result.vertices))
-            bound = min(bound, grid.floor(_whole_bound(graph, subproblem, result)))
+            bound = min(bound, exact_bound(graph, _whole_bound(graph, subproblem, result)))
         bounds.append(bound)
     best = max(sets, key=partial(comparable_weight, graph))
     weight = comparable_weight(graph, best)
@@ -113,7 +108,7 @@ def merge_results(graph: Graph, split: Split, results: Sequence[Solution | None]
         sdp_solves=split.sdp_solves + sum(result.sdp_solves for result in done),
         details={"parts": len(results)},
     )
-    if proves_optimal(grid.graph, weight, upper):
+    if proves_optimal(graph, weight, upper):
         return outcome
     stops = [result.stop_reason for result in done if result.stop_reason != "finished"]
     missing = len(results) - len(done)

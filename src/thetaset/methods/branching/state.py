@@ -6,40 +6,40 @@ import heapq
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from thetaset.errors import InputError
 from thetaset.graph import Graph
-from thetaset.methods.branching.node import Hint, Node
+from thetaset.methods.branching.node import Node
 from thetaset.runtime.arrays import Ints
 
 FORMAT_VERSION = 1
 
 
-class Frontier(Generic[Hint]):
+class Frontier:
     """The open nodes. The newest comes first, or the newest of those with the largest bound."""
 
     def __init__(self, best_first: bool) -> None:
         self._best_first = best_first
-        self._heap: list[tuple[float, int, Node[Hint]]] = []
+        self._heap: list[tuple[float, int, Node]] = []
         self._pushed = 0
 
     def __len__(self) -> int:
         return len(self._heap)
 
-    def push(self, node: Node[Hint]) -> None:
+    def push(self, node: Node) -> None:
         """Open a node."""
         self._pushed += 1
         heapq.heappush(self._heap, (-node.bound if self._best_first else 0.0, -self._pushed, node))
 
-    def pop(self) -> Node[Hint]:
+    def pop(self) -> Node:
         """Take the next node."""
         return heapq.heappop(self._heap)[2]
 
-    def nodes(self) -> list[Node[Hint]]:
+    def nodes(self) -> list[Node]:
         """The open nodes, oldest first."""
         return [entry[2] for entry in sorted(self._heap, key=lambda entry: -entry[1])]
 
@@ -49,16 +49,16 @@ class Frontier(Generic[Hint]):
 
 
 @dataclass
-class SearchState(Generic[Hint]):
+class SearchState:
     """The incumbent, the open nodes, the largest bound of a closed node, and the counters."""
 
-    frontier: Frontier[Hint]
+    frontier: Frontier
     best: Ints
     closed_bound: float = 0.0
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def to_arrays(state: SearchState[Any], graph: Graph, start_bound: float) -> dict[str, NDArray[Any]]:
+def to_arrays(state: SearchState, graph: Graph, start_bound: float) -> dict[str, NDArray[Any]]:
     """The state as named numeric arrays. Vertex sets are rows of bits, and text is UTF-8."""
     nodes = state.frontier.nodes()
     return {
@@ -76,9 +76,7 @@ def to_arrays(state: SearchState[Any], graph: Graph, start_bound: float) -> dict
     }
 
 
-def restore(
-    state: SearchState[Any], saved: Mapping[str, NDArray[Any]], graph: Graph, start_bound: float
-) -> bool:
+def restore(state: SearchState, saved: Mapping[str, NDArray[Any]], graph: Graph, start_bound: float) -> bool:
     """Fill a new state from a checkpoint, unless that is of another graph or sought only heavier sets."""
     if "version" not in saved:
         return False

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Generic
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,22 +14,21 @@ from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.small import SmallSearch
 from thetaset.errors import InputError
 from thetaset.graph import Graph
-from thetaset.methods.branching.grid import WeightGrid
-from thetaset.methods.branching.node import Evaluation, Hint, Node, Strategy, Visit
+from thetaset.methods.branching.node import Ancestor, Evaluation, Node, Strategy, Visit
 from thetaset.methods.branching.state import Frontier, SearchState, restore, to_arrays
 from thetaset.methods.problem import Outcome, Problem, Progress
-from thetaset.optimality import comparable_weight, sum_above
-from thetaset.runtime.arrays import Floats, Ints
+from thetaset.optimality import RELATIVE_GAP, comparable_weight, cutoff, exact_bound, sum_above
+from thetaset.runtime.arrays import Ints
 from thetaset.weights import exact_number, float_above
 
 _REACHABLE_ACCURACY = 1e-5
 _ENUMERATION_ERROR = 1e-13
 """With computed floats as weights, rounding can hide a set that is heavier by this share."""
-_HINT_BYTES = 400e6
+_WARM_START_BYTES = 400e6
 """New nodes get no warm start once those of the open nodes would take about this much memory."""
 
 
-class TreeSearch(Generic[Hint]):
+class TreeSearch:
     """A search for a stable set heavier than `start_bound`, the set `start` and the problem's initial set.
 
     It goes on from the problem's checkpoint if there is one, and saves to it. At all times, a stable set
@@ -38,21 +36,19 @@ class TreeSearch(Generic[Hint]):
     """
 
     def __init__(
-        self, problem: Problem, strategy: Strategy[Hint], *, start_bound: float = 0, start: ArrayLike = ()
+        self, problem: Problem, strategy: Strategy, *, start_bound: float = 0, start: ArrayLike = ()
     ) -> None:
         if not 0 <= start_bound < math.inf:
             raise InputError(f"start_bound must be a finite number, 0 or more, not {start_bound}")
         self._problem, self._strategy, self._start_bound = problem, strategy, exact_number(start_bound)
         self._graph = graph = problem.graph
-        self._grid = WeightGrid.of(graph)
         self._out_of_time = False
         nothing = np.zeros(0, dtype=np.int64)
-        self.state: SearchState[Hint] = SearchState(Frontier(strategy.order == "best-first"), nothing)
+        self.state: SearchState = SearchState(Frontier(strategy.order == "best-first"), nothing)
         saved = problem.checkpoint.load() if problem.checkpoint else None
         if saved is None or not restore(self.state, saved, graph, start_bound):
-            positive = np.flatnonzero(graph.weights > 0)
-            bound = min(self._total(positive), problem.root.upper if problem.root else math.inf)
-            self.state.frontier.push(Node(nothing, positive, bound))
+            bound = min(self._total(np.arange(graph.n)), problem.root.upper if problem.root else math.inf)
+            self.state.frontier.push(Node(nothing, np.arange(graph.n), bound))
         self._adopt(self.state.best)
         self.offer(problem.initial)
         self.offer(np.asarray(start, dtype=np.int64))
@@ -73,33 +69,26 @@ class TreeSearch(Generic[Hint]):
                 self._save()
         if state.frontier:
             self._save()
-        greedy = greedy_stable_set(self._graph)  # a search that was cut short may have found nothing as good
-        self.offer(greedy[self._graph.weights[greedy] > 0])
-        details = {name: count for name, count in state.counts.items() if name not in ("nodes", "sdp_solves")}
-        upper = self.upper_bound()
-        in_vain = (
+        self.offer(greedy_stable_set(self._graph))  # a search that was cut short may have nothing as good
+        upper, details, reason = self.upper_bound(), dict(state.counts), ""
+        if (
             not state.frontier
             and self._weight < self._start_bound
-            and upper >= self._grid.cutoff(self._weight)
-        )
+            and upper >= self._cutoff_for(self._weight)
+        ):
+            reason = f"no stable set is heavier than the start bound {float(self._start_bound):.12g}"
+        stop_reason = "interrupted" if problem.budget.interrupted else "time_limit"
+        counts = details.pop("nodes", 0), details.pop("sdp_solves", 0)
         return Outcome(
-            state.best,
-            upper,
-            self._stop_reason() if state.frontier else "finished",
-            state.counts["nodes"],
-            state.counts["sdp_solves"],
-            f"no stable set is heavier than the start bound {float(self._start_bound):.12g}"
-            if in_vain
-            else "",
-            details,
+            state.best, upper, stop_reason if state.frontier else "finished", *counts, reason, details
         )
 
     def upper_bound(self) -> Fraction:
         """A valid bound on every stable set."""
         searched = max(self.state.closed_bound, self.state.frontier.bound())
-        return max(self._weight, self._grid.floor(searched))
+        return max(self._weight, exact_bound(self._graph, searched))
 
-    def closes(self, node: Node[Hint]) -> bool:
+    def closes(self, node: Node) -> bool:
         """Whether the node can hold no better set. If so, its bound is recorded."""
         if not node.bound < self._cutoff:
             return False
@@ -110,20 +99,27 @@ class TreeSearch(Generic[Hint]):
         """Without time for a bound, the search could only go on by branching blindly."""
         return self._out_of_time or self._problem.budget.expired()
 
-    def _stop_reason(self) -> str:
-        budget = self._problem.budget
-        return "time_limit" if self._out_of_time and not budget.interrupted else budget.stop_reason
-
     def _adopt(self, vertices: Ints) -> None:
         self.state.best, self._weight = vertices, comparable_weight(self._graph, vertices)
-        # A node is closed by a bound below this.
-        self._cutoff = self._grid.cutoff(max(self._weight, self._start_bound))
+        self._cutoff = self._cutoff_for(max(self._weight, self._start_bound))
+
+    def _cutoff_for(self, weight: Fraction) -> float:
+        """The value that a node's bound must be below to close it, given a set of this weight.
+
+        Such a bound shows that the node has no heavier set, with one exception. Where some weights vanish
+        beside the others in floating point, no bound sees them, and the search would try all their sets.
+        It then gives up on gains of a relative 10⁻⁹, which stay in its final bound.
+        """
+        graph, unseen = self._graph, float(weight) * RELATIVE_GAP
+        if not graph.tolerance and graph.units.counts.dtype == object and graph.weights.min() < unseen:
+            return math.nextafter(float(weight) + unseen, math.inf)
+        return cutoff(graph, weight)
 
     def _save(self) -> None:
         if self._problem.checkpoint:
             self._problem.checkpoint.save(to_arrays(self.state, self._graph, float(self._start_bound)))
 
-    def _process(self, node: Node[Hint]) -> None:
+    def _process(self, node: Node) -> None:
         number = self.state.counts["nodes"]
         self.state.counts["nodes"] += 1
         if self.closes(node):
@@ -136,42 +132,46 @@ class TreeSearch(Generic[Hint]):
         if self.closes(node):
             return
         seed = int(np.random.SeedSequence([abs(self._problem.seed), number]).generate_state(1)[0])
-        self._evaluate(Visit(node, graph, self._own_cutoff(node), number, seed, self._problem.budget))
+        visit = Visit(
+            node, graph, self._own_cutoff(node), number, seed, self._problem.budget, self.state.counts
+        )
+        self._evaluate(visit)
 
-    def _evaluate(self, visit: Visit[Hint]) -> None:
+    def _evaluate(self, visit: Visit) -> None:
         """Bound a node, look in it for a better set, and branch if it is still open."""
-        strategy = self._strategy
-        evaluation = strategy.bound(visit)
-        node = self._bounded(visit.node, evaluation)
-        if self.closes(node) or self._closed_by(node, strategy.heuristics(visit, evaluation.x)):
-            return
-        self._out_of_time = evaluation.out_of_time
-        if strategy.tighten and not self._must_stop() and not self._is_tied(node):
-            evaluation = strategy.tighten(replace(visit, cutoff=self._own_cutoff(node)), evaluation)
+        strategy, node = self._strategy, visit.node
+        self._out_of_time = visit.is_late()
+        if not self._out_of_time:
+            evaluation = strategy.bound(visit)
             node = self._bounded(node, evaluation)
-            if self.closes(node) or self._closed_by(node, evaluation.found):
+            if self.closes(node) or self._closed_by(node, strategy.heuristics(visit, evaluation.x)):
+                return
+            self._out_of_time = evaluation.out_of_time
+        if strategy.tighten and not self._must_stop() and not self._is_tied(node):
+            evaluation, found = strategy.tighten(replace(visit, cutoff=self._own_cutoff(node)), evaluation)
+            node = self._bounded(node, evaluation)
+            if self.closes(node) or self._closed_by(node, found):
                 return
         if self._must_stop():  # the bound was cut short, so a later run must visit the node again
             self.state.counts["nodes"] -= 1
             self.state.frontier.push(node)
         else:
-            self._branch(node, evaluation.x, evaluation.hint)
+            self._branch(node, evaluation)
 
-    def _is_tied(self, node: Node[Hint]) -> bool:
+    def _is_tied(self, node: Node) -> bool:
         """Whether the node holds the incumbent, and only a bound of unreachable accuracy could close it."""
         if self._cutoff > self._weight * (1 + _REACHABLE_ACCURACY):
             return False
         return bool(np.array_equal(np.setdiff1d(self.state.best, node.free), np.sort(node.taken)))
 
-    def _own_cutoff(self, node: Node[Hint]) -> float:
+    def _own_cutoff(self, node: Node) -> float:
         """The cutoff for a bound on the free vertices, low enough for the sum with the taken ones."""
         return -sum_above(-math.nextafter(self._cutoff, 0), *self._graph.weights[node.taken].tolist())
 
-    def _bounded(self, node: Node[Hint], evaluation: Evaluation[Hint]) -> Node[Hint]:
-        self.state.counts.update(evaluation.counts)
+    def _bounded(self, node: Node, evaluation: Evaluation) -> Node:
         return replace(node, bound=min(node.bound, self._total(node.taken, evaluation.upper)))
 
-    def _closed_by(self, node: Node[Hint], sets: Iterable[Ints]) -> bool:
+    def _closed_by(self, node: Node, sets: Iterable[Ints]) -> bool:
         """Offer stable sets of the node's graph, until one closes it."""
         for found in sets:
             self.offer(np.concatenate([node.taken, node.free[found]]))
@@ -179,23 +179,28 @@ class TreeSearch(Generic[Hint]):
                 return True
         return False
 
-    def _branch(self, node: Node[Hint], x: Floats, hint: Hint | None) -> None:
-        frontier = self.state.frontier
-        if self._strategy.order == "best-first" and 6 * len(frontier) * len(node.free) ** 2 > _HINT_BYTES:
-            hint = None
-        position = self._strategy.branch(x)
-        child = Node(node.taken, np.delete(node.free, position), node.bound, node.depth + 1, hint)
+    def _branch(self, node: Node, evaluation: Evaluation) -> None:
+        frontier, position = self.state.frontier, self._strategy.branch(evaluation.x)
+        ancestor = (
+            node.ancestor if evaluation.solution is None else Ancestor(node.taken, node.free, evaluation)
+        )
+        if (
+            self._strategy.order == "best-first"
+            and 8 * len(frontier) * len(node.free) ** 2 > _WARM_START_BYTES
+        ):
+            ancestor = None
+        child = Node(node.taken, np.delete(node.free, position), node.bound, node.depth + 1, ancestor)
         frontier.push(child)
         frontier.push(child.including(self._graph, node.free[position : position + 1]))
 
-    def _reduced(self, node: Node[Hint]) -> tuple[Node[Hint], Graph]:
+    def _reduced(self, node: Node) -> tuple[Node, Graph]:
         graph = self._graph.subgraph(node.free)
         if self._strategy.fix and len(fixed := self._strategy.fix(graph)):
             node = node.including(self._graph, node.free[fixed])
             graph = self._graph.subgraph(node.free)
         return node, graph
 
-    def _enumerate(self, node: Node[Hint], graph: Graph) -> None:
+    def _enumerate(self, node: Node, graph: Graph) -> None:
         search = SmallSearch(graph.units.counts.tolist(), graph.edges.tolist())
         search.run()
         best = np.concatenate([node.taken, node.free[search.vertices]])

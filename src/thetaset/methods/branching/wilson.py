@@ -1,7 +1,7 @@
 """Wilson's depth-first branch and bound on θ."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,22 +10,22 @@ from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.simplicial import take_simplicial
 from thetaset.errors import InputError
 from thetaset.graph import Graph
-from thetaset.methods.branching.node import Evaluation, Strategy, Visit, largest
-from thetaset.methods.branching.node_solver import Iterate, decide
+from thetaset.methods.branching.node import Evaluation, Strategy, Visit
+from thetaset.methods.branching.node_solver import by_lifted_form, by_plain_method, of_theta
 from thetaset.methods.branching.tree import TreeSearch
 from thetaset.methods.problem import Outcome, Problem, ThetaProof
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp.certify import upper_if_feasible
+from thetaset.sdp.cuts.lifted import LiftedPoint
+from thetaset.sdp.cuts.lifted_solver import LiftedGoal
 from thetaset.sdp.settings import ThetaSettings
-from thetaset.sdp.solution import ThetaSolution
 from thetaset.sdp.solve import solve_theta
 
-_SOLVERS = {"ipm": "ipm", "bpm": "bpm-plain", "bpm-warm": "bpm-plain", "accelerated": "bpm"}
 _FORCED_GENERATION = 5
 _ROOT_ITERATIONS = 1000
 _NODE_ITERATIONS = 300
 _NODE_ACCURACY = 0.05
-"""Below the root, a bracket as narrow as this share of the mean weight is not worth narrowing."""
+"""Below the root, θ is not sought more closely than to this share of the mean weight."""
 
 
 def wilson(
@@ -49,90 +49,64 @@ def wilson(
         raise InputError(f"estimate_step must be a finite number, 0 or more, not {estimate_step}")
     bound = _WilsonBound(problem.graph, solver, estimate_step)
     strategy = Strategy(
-        bound, largest, "depth-first", _first_maximal_set, fix=lambda graph: take_simplicial(graph).taken
+        bound, np.argmax, "depth-first", _first_maximal_set, fix=lambda graph: take_simplicial(graph).taken
     )
     outcome = TreeSearch(problem, strategy, start_bound=start_bound).run()
     details = {"fathomed_by_parent": 0, "skipped_bounds": 0, "sdp_iterations": 0, **outcome.details}
     return replace(outcome, details=details, proof=bound.proof)
 
 
-@dataclass(frozen=True)
-class _LastBound:
-    """The nearest ancestor that was bounded: its free vertices, how many it had taken, and its solution.
-
-    `value` is what estimates start from, and `step` is their constant.
-    """
-
-    vertices: Ints
-    taken: int
-    solution: ThetaSolution | Iterate
-    x: Floats
-    value: float
-    step: float
-
-
 class _WilsonBound:
     def __init__(self, graph: Graph, solver: str, estimate_step: float) -> None:
-        self._graph, self._estimate_step = graph, estimate_step
-        self._solver = solver
-        self._root_settings = ThetaSettings(
-            _SOLVERS[solver], shortcuts=False, max_iterations=_ROOT_ITERATIONS
-        )
-        accuracy = max(_NODE_ACCURACY * float(graph.weights.mean()), 1e-300)
-        self._node_settings = replace(
-            self._root_settings, tolerance=accuracy, absolute=True, max_iterations=_NODE_ITERATIONS
-        )
+        self._graph, self._solver, self._estimate_step, self._step = graph, solver, estimate_step, 0.0
+        self._accuracy = max(_NODE_ACCURACY * float(graph.weights.mean()), 1e-300)
         self.proof: ThetaProof | None = None
 
-    def __call__(self, visit: Visit[_LastBound]) -> Evaluation[_LastBound]:
-        node, last = visit.node, visit.node.hint
-        if last is None:
-            return self._solve(visit, None)
-        positions = np.searchsorted(last.vertices, node.free)
-        taken_weight = self._graph.weight_of(node.taken[last.taken :])
-        set_out = len(last.vertices) - len(node.free) - (len(node.taken) - last.taken)
-        estimate = last.value - taken_weight - last.step * set_out
+    def __call__(self, visit: Visit) -> Evaluation:
+        node, graph = visit.node, visit.graph
+        if node.ancestor is None:
+            return self._first_bound(visit)
+        last, (places, taken_weight) = node.ancestor.evaluation, node.since(node.ancestor, self._graph)
+        set_out = len(node.ancestor.free) - graph.n - (len(node.taken) - len(node.ancestor.taken))
+        estimate = last.value - taken_weight - self._step * set_out
         if node.depth % _FORCED_GENERATION and estimate >= visit.cutoff:
-            return Evaluation(math.inf, last.x[positions], last, {"skipped_bounds": 1})
-        parent: ThetaSolution | Iterate
-        if isinstance(last.solution, Iterate):
-            parent = last.solution.restricted(positions, visit.graph, taken_weight)
-        else:
-            parent = last.solution.restricted(positions)
-        upper = upper_if_feasible(visit.graph, parent.edge_duals, visit.cutoff * (1 - 1e-10))
-        if upper < visit.cutoff:
-            return Evaluation(upper, last.x[positions], None, {"fathomed_by_parent": 1})
-        if isinstance(parent, Iterate):
-            accuracy = self._node_settings.tolerance
-            iterate = decide(parent, visit.cutoff, accuracy, _NODE_ITERATIONS, visit.budget)
-            return self._evaluation(visit, iterate, iterate.estimate)
-        return self._solve(visit, parent if self._solver == "bpm-warm" else None)
+            visit.counts["skipped_bounds"] += 1
+            return Evaluation(math.inf, last.x[places], estimate, None)
+        if self._solver == "accelerated":
+            start = last.solution.restricted(places, taken_weight)
+            return by_lifted_form(visit, start, LiftedGoal(self._accuracy, visit.cutoff, 1, _NODE_ITERATIONS))
+        duals = last.solution.edge_duals[last.solution.graph.edges_within(places)]
+        if (upper := upper_if_feasible(graph, duals, visit.cutoff * (1 - 1e-10))) < visit.cutoff:
+            visit.counts["fathomed_by_parent"] += 1
+            return Evaluation(upper, last.x[places], upper, None)
+        warm = self._solver == "bpm-warm"
+        return self._solve(visit, last.solution.primal[np.ix_(places, places)] if warm else None)
 
-    def _solve(self, visit: Visit[_LastBound], warm_start: ThetaSolution | None) -> Evaluation[_LastBound]:
-        """The root is solved to full tolerance, because the first estimates rest on it."""
-        at_root = visit.node.depth == 0
-        theta = solve_theta(
-            visit.graph,
-            self._root_settings if at_root else self._node_settings,
-            budget=visit.budget,
-            warm_start=warm_start,
-            cutoff=None if at_root else visit.cutoff,
-        )
+    def _first_bound(self, visit: Visit) -> Evaluation:
+        """The bound at the root, or at a node from a checkpoint. The estimates get their constant from it."""
+        found = self._solve(visit, None)
+        self._step = self._estimate_step * found.value / visit.graph.n
         if visit.graph.n == self._graph.n:
-            self.proof = ThetaProof(theta.upper, theta.edge_duals)
-        solution = Iterate.of(theta) if self._solver == "accelerated" else theta
-        evaluation = self._evaluation(visit, solution, theta.upper)
-        return replace(evaluation, out_of_time=theta.stop_reason == "time_limit")
+            self.proof = ThetaProof(found.upper, found.solution.edge_duals)
+        return (
+            replace(found, solution=LiftedPoint.of(found.solution))
+            if self._solver == "accelerated"
+            else found
+        )
 
-    def _evaluation(
-        self, visit: Visit[_LastBound], solution: ThetaSolution | Iterate, value: float
-    ) -> Evaluation[_LastBound]:
-        node = visit.node
-        step = node.hint.step if node.hint else self._estimate_step * value / len(node.free)
-        last = _LastBound(node.free, len(node.taken), solution, solution.x, value, step)
-        counts = {"sdp_solves": 1, "sdp_iterations": solution.iterations}
-        return Evaluation(solution.upper, last.x, last, counts)
+    def _solve(self, visit: Visit, start: Floats | None) -> Evaluation:
+        """The root is solved to full tolerance, because the first estimates rest on it."""
+        limit = _NODE_ITERATIONS if visit.node.depth else _ROOT_ITERATIONS
+        if self._solver in ("bpm", "bpm-warm"):
+            return by_plain_method(visit, start, self._accuracy, limit)
+        settings = ThetaSettings(
+            "ipm" if self._solver == "ipm" else "bpm", shortcuts=False, max_iterations=limit
+        )
+        cutoff = None
+        if visit.node.depth:
+            settings, cutoff = replace(settings, tolerance=self._accuracy, absolute=True), visit.cutoff
+        return of_theta(visit, solve_theta(visit.graph, settings, budget=visit.budget, cutoff=cutoff))
 
 
-def _first_maximal_set(visit: Visit[_LastBound], _x: Floats) -> list[Ints]:
+def _first_maximal_set(visit: Visit, _x: Floats) -> list[Ints]:
     return [greedy_stable_set(visit.graph, np.zeros(visit.graph.n))]

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from thetaset.runtime.arrays import Floats
-from thetaset.runtime.budget import Budget
+from thetaset.runtime.budget import Budget, clock
 from thetaset.sdp.cuts.constraints import Hulls
 from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
 from thetaset.sdp.cuts.lifted_solver import LiftedGoal
@@ -29,7 +29,7 @@ PAPER_ITERATIONS = 15
 _MAX_PLANES = 20
 _MASTER_ROUNDS, _MASTER_GAP = 60, 0.3
 _SERIOUS_SHARE = 0.05
-_FIRST_REACH, _LAST_REACH = 0.2, 3.0
+_FIRST_REACH, _LAST_REACH = 0.5, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Bundle:
     def solve(self, start: LiftedPoint, goal: LiftedGoal, budget: Budget, iterations: int) -> LiftedPoint:
         """The least certified f found, with the aggregate of the primal solutions as the point.
 
-        Steps are judged by the certified values of f: an estimate that is too low would block all later ones.
+        Steps are judged by the estimates of f, which the certified values lag behind.
         """
         center = last = self._oracle(self._hulls, start, goal)
         upper, spent, reason = last.upper, last.iterations, "iteration_limit"
@@ -63,7 +63,7 @@ class Bundle:
             if upper < goal.cutoff or budget.expired():
                 break
             trial, modelled = self._trial_point(center.value, budget)
-            promised = center.upper - modelled
+            promised = center.value - modelled
             if promised <= goal.tolerance and self._reach < _LAST_REACH:  # a short step proves nothing
                 self._reach *= 4
                 continue
@@ -73,10 +73,10 @@ class Bundle:
             accuracy = max(goal.tolerance, 0.1 * promised)
             last = self._oracle(trial, last, replace(goal, tolerance=accuracy, share=0))
             upper, spent = min(upper, last.upper), spent + last.iterations
-            gained = (center.upper - last.upper) / promised
+            gained = (center.value - last.value) / promised
             if gained >= _SERIOUS_SHARE:
                 center = last
-                self._hulls.multipliers[:] = trial.multipliers
+                self._hulls.duals[:] = trial.duals
             self._reach *= 1.5 if gained > 0.6 else 0.7 if gained < 0 else 1
             self._add(last.primal)
         reason = "cutoff" if upper < goal.cutoff else budget.stop_reason if budget.expired() else reason
@@ -89,9 +89,8 @@ class Bundle:
         self._shares = np.append(self._shares, 0.0 if len(self._shares) else 1.0)
 
     def _plane(self, primal: Floats) -> _Plane:
-        matrix = primal / self._form.outer
-        objective = float(self._form.weights @ matrix.diagonal()[1:])
-        return _Plane(primal, objective, self._hulls.subgraphs.read(matrix))
+        objective = float(self._form.weights @ primal.diagonal()[1:])
+        return _Plane(primal, objective, self._hulls.subgraphs.read(primal))
 
     def _aggregate(self) -> Floats:
         aggregate: Floats = np.tensordot(self._shares, [plane.primal for plane in self._planes], 1)
@@ -115,7 +114,7 @@ class Bundle:
         for turn in range(_MASTER_ROUNDS):
             target = np.tensordot(self._shares, entries, 1) + shift
             nearest = hulls.subgraphs.nearest(target, hulls.mixes)
-            trial = replace(hulls, multipliers=reach * self._metric * (target - nearest))
+            trial = replace(hulls, duals=reach * self._metric * (target - nearest))
             values = (
                 objectives - np.tensordot(entries, trial.multipliers) + trial.support()
             ) * self._form.unit
@@ -130,8 +129,8 @@ class Bundle:
 
 def _simplex_minimum(hessian: Floats, linear: Floats) -> Floats:
     """argmin ½aᵀHa − lᵀa over the simplex, as nonnegative least squares with a heavy row for Σa = 1."""
-    from scipy import linalg, optimize
-
+    with clock.paused():
+        from scipy import linalg, optimize
     size = float(hessian.diagonal().max()) + float(np.ptp(linear)) + 1e-12
     root = linalg.cholesky(hessian / size + 1e-9 * np.eye(len(linear)))
     target = linalg.solve_triangular(root, (linear - linear.max()) / size, trans="T")

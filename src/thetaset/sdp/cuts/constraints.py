@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -24,102 +25,28 @@ _ROUNDING_NOISE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Halfspaces:
-    """The inequalities coefficients[k] · X_I ≤ right[k], one for each row of `subgraphs`.
+class Constraints(ABC):
+    """One constraint on each of the `subgraphs`. Every field has one row for each.
 
-    A solver updates `duals` in place, so that the next solve starts from them.
+    A solver updates the multipliers in place, so that the next solve starts from them.
     """
 
     subgraphs: Subgraphs
-    coefficients: Floats
-    right: Floats
     duals: Floats
     first_sweeps = 4
 
-    @classmethod
-    def supporting(cls, subgraphs: Subgraphs, coefficients: Floats) -> Halfspaces:
-        """The tightest valid inequalities with these coefficients, whatever errors those may hold."""
-        coefficients = np.where(subgraphs.entries > 0, coefficients, 0).astype(np.float64, order="C")
-        return cls(subgraphs, coefficients, subgraphs.support(coefficients), np.zeros(len(subgraphs)))
-
     def __len__(self) -> int:
         return len(self.subgraphs)
 
-    def __getitem__(self, rows: Ints | Bools) -> Halfspaces:
-        return Halfspaces(self.subgraphs[rows], self.coefficients[rows], self.right[rows], self.duals[rows])
+    def __getitem__(self, rows: Ints | Bools) -> Self:
+        return type(self)(*(part[rows] for part in vars(self).values()))
 
-    def joined(self, other: Halfspaces) -> Halfspaces:
-        """These inequalities, and those of the others that are new."""
-        both = Halfspaces(
-            self.subgraphs + other.subgraphs,
-            np.concatenate([self.coefficients, other.coefficients]),
-            np.concatenate([self.right, other.right]),
-            np.concatenate([self.duals, other.duals]),
-        )
-        return both[first_of_each(_fingerprints(both.subgraphs.entries, both.coefficients))]
-
-    def dual_sizes(self) -> Floats:
-        """How much each constraint matters to the last solution."""
-        return self.duals
-
-    @property
-    def multipliers(self) -> Floats:
-        """The linear function U_I that each constraint takes off the objective."""
-        return np.maximum(self.duals, 0)[:, None] * self.coefficients
-
-    def tilt(self) -> Floats:
-        """Σ_I U_I, as an upper triangular lifted matrix."""
-        return self.subgraphs.spread(self.multipliers)
-
-    def support(self) -> float:
-        """Σ_I max ⟨U_I, ssᵀ⟩ over the stable sets s of I."""
-        return float(np.maximum(self.duals, 0) @ self.right)
-
-    def sweeper(self, slots: Ints, give: Floats) -> Sweep:
-        """Hildreth's sweep, for values that hold the matrix's flat entry e at `slots[e]`."""
-        used = self.coefficients != 0
-        starts = np.concatenate([[0], used.sum(axis=1).cumsum()]).astype(np.uint32)
-        places, coefficients = slots[self.subgraphs.entries[used]], self.coefficients[used]
-        rows = (starts, places.astype(np.uint32), coefficients, coefficients * give[places])
-        return partial(sweep_halfspaces, rows, self.right, self.duals)
-
-
-@dataclass(frozen=True, eq=False)
-class Hulls:
-    """The exact subgraph constraints X_I = Σ_s λ_s ssᵀ, with the λ of subgraph k in `mixes[k]`.
-
-    A solver updates `multipliers` and `mixes` in place.
-    """
-
-    subgraphs: Subgraphs
-    multipliers: Floats
-    mixes: Floats
-    first_sweeps = 2
-
-    @classmethod
-    def of(cls, subgraphs: Subgraphs) -> Hulls:
-        """The constraints of these subgraphs, with zero multipliers."""
-        return cls(subgraphs, np.zeros(subgraphs.entries.shape), np.zeros(subgraphs.stable.shape))
-
-    def __len__(self) -> int:
-        return len(self.subgraphs)
-
-    def __getitem__(self, rows: Ints | Bools) -> Hulls:
-        return Hulls(self.subgraphs[rows], self.multipliers[rows], self.mixes[rows])
-
-    def joined(self, other: Hulls) -> Hulls:
-        """These constraints, and those of the others that are new."""
-        both = Hulls(
-            self.subgraphs + other.subgraphs,
-            np.concatenate([self.multipliers, other.multipliers]),
-            np.concatenate([self.mixes, other.mixes]),
-        )
-        return both[first_of_each(both.subgraphs.vertices)]
-
-    def dual_sizes(self) -> Floats:
-        """How much each constraint matters to the last solution."""
-        sizes: Floats = np.abs(self.multipliers).max(axis=1)
-        return sizes
+    def renewed(self, new: Self, least_dual: float) -> Self:
+        """Those of these constraints whose dual is at least that large, and the new ones that differ."""
+        old = self[np.abs(self.duals).max(axis=tuple(range(1, self.duals.ndim))) >= least_dual]
+        _, *arrays = zip(vars(old).values(), vars(new).values(), strict=True)
+        both = type(self)(old.subgraphs + new.subgraphs, *map(np.concatenate, arrays))
+        return both[first_of_each(both.keys())]
 
     def tilt(self) -> Floats:
         """Σ_I U_I, as an upper triangular lifted matrix."""
@@ -129,13 +56,71 @@ class Hulls:
         """Σ_I max ⟨U_I, ssᵀ⟩ over the stable sets s of I."""
         return float(self.subgraphs.support(self.multipliers).sum())
 
+    @property
+    def multipliers(self) -> Floats:
+        """The linear function U_I that each constraint takes off the objective."""
+        return self.duals
+
+    @abstractmethod
+    def keys(self) -> Ints:
+        """Equal constraints have equal keys."""
+
+    @abstractmethod
     def sweeper(self, slots: Ints, give: Floats) -> Sweep:
-        """Dykstra's sweep, for values that hold the matrix's flat entry e at `slots[e]`."""
+        """One sweep, for values that hold the matrix's flat entry e at `slots[e]`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Halfspaces(Constraints):
+    """The inequalities coefficients[k] · X_I ≤ right[k]."""
+
+    coefficients: Floats
+    right: Floats
+
+    @classmethod
+    def supporting(cls, subgraphs: Subgraphs, coefficients: Floats) -> Halfspaces:
+        """The tightest valid inequalities with these coefficients, whatever errors those may hold."""
+        coefficients = np.where(subgraphs.entries > 0, coefficients, 0).astype(np.float64, order="C")
+        return cls(subgraphs, np.zeros(len(subgraphs)), coefficients, subgraphs.support(coefficients))
+
+    @property
+    def multipliers(self) -> Floats:
+        """Each inequality times its dual."""
+        return self.duals[:, None] * self.coefficients
+
+    def keys(self) -> Ints:
+        """An inequality is the same in whichever subgraph it is written."""
+        return _fingerprints(self.subgraphs.entries, self.coefficients)
+
+    def sweeper(self, slots: Ints, give: Floats) -> Sweep:
+        """Hildreth's sweep."""
+        used = self.coefficients != 0
+        starts = np.concatenate([[0], used.sum(axis=1).cumsum()]).astype(np.uint32)
+        places, coefficients = slots[self.subgraphs.entries[used]], self.coefficients[used]
+        rows = (starts, places.astype(np.uint32), coefficients, coefficients * give[places])
+        return partial(sweep_halfspaces, rows, self.right, self.duals)
+
+
+@dataclass(frozen=True, eq=False)
+class Hulls(Constraints):
+    """The exact subgraph constraints X_I = Σ_s λ_s ssᵀ, with the λ of subgraph k in `mixes[k]`."""
+
+    mixes: Floats
+    first_sweeps = 2
+
+    @classmethod
+    def of(cls, subgraphs: Subgraphs) -> Hulls:
+        """The constraints of these subgraphs, with zero multipliers."""
+        return cls(subgraphs, np.zeros(subgraphs.entries.shape), np.zeros(subgraphs.stable.shape))
+
+    def keys(self) -> Ints:
+        """A subgraph has one hull."""
+        return self.subgraphs.vertices
+
+    def sweeper(self, slots: Ints, give: Floats) -> Sweep:
+        """Dykstra's sweep."""
         hulls = (slots[self.subgraphs.entries], corners(self.subgraphs.order), self.subgraphs.stable)
-        return partial(sweep_hulls, give, hulls, self.multipliers, self.mixes)
-
-
-Constraints: TypeAlias = Halfspaces | Hulls
+        return partial(sweep_hulls, give, hulls, self.duals, self.mixes)
 
 
 def separating_hyperplanes(subgraphs: Subgraphs, matrix: Floats) -> Halfspaces:

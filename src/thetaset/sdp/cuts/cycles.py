@@ -3,30 +3,24 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from thetaset.errors import InputError
+from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget
 from thetaset.runtime.machine import one_blas_pool
 from thetaset.sdp.cuts.bundle import PAPER_ITERATIONS, Bundle
-from thetaset.sdp.cuts.constraints import (
-    Constraints,
-    Halfspaces,
-    Hulls,
-    separating_hyperplanes,
-    violated_facets,
-)
+from thetaset.sdp.cuts.constraints import Constraints, Hulls, separating_hyperplanes, violated_facets
 from thetaset.sdp.cuts.facets import MAX_FACET_ORDER
 from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
 from thetaset.sdp.cuts.lifted_solver import LiftedGoal, solve_lifted
 from thetaset.sdp.cuts.separation import violated_subgraphs
 from thetaset.sdp.cuts.subgraphs import Subgraphs
-from thetaset.sdp.solution import ThetaSolution
 
 Variant = Literal["th", "ch", "bd", "vf", "sh"]
 
@@ -92,49 +86,44 @@ class Tightening:
             return solver(form, constraints, start, goal, budget)
 
 
-@dataclass(frozen=True)
-class Tightened:
-    """A certified bound, the last solution's x, and the numbers of SDPs and iterations that it took.
+class Tightened(NamedTuple):
+    """What the last solve ended with. The point has the least bound and the iterations of all solves."""
 
-    `form`, `point` and `constraints` are what the last solve ended with, from which a proof is written.
-    """
-
-    upper: float
-    x: Floats = field(repr=False)
+    form: LiftedForm
+    point: LiftedPoint
+    constraints: Constraints | None
     sdp_solves: int
-    iterations: int
-    form: LiftedForm = field(repr=False)
-    point: LiftedPoint = field(repr=False)
-    constraints: Constraints | None = field(repr=False)
 
 
 def tighten(
-    theta: ThetaSolution, relaxation: Tightening, cutoff: float, seed: int, budget: Budget
+    graph: Graph, theta: LiftedPoint, relaxation: Tightening, cutoff: float, seed: int, budget: Budget
 ) -> Tightened:
     """Lower the bound θ of a graph with positive weights for as long as it may come below `cutoff`."""
-    form, rng = LiftedForm(theta.graph, relaxation.schrijver), np.random.default_rng(seed)
-    goal = LiftedGoal(_ACCURACY * theta.upper, cutoff, _SHARE_OF_GAP, relaxation.cycle_iterations)
-    point = form.start(theta)
+    form, point, rng = LiftedForm(graph, relaxation.schrijver), theta, np.random.default_rng(seed)
+    goal, iterations = (
+        LiftedGoal(_ACCURACY * theta.value, cutoff, _SHARE_OF_GAP, relaxation.cycle_iterations),
+        0,
+    )
     if relaxation.schrijver:
         limit = max(_SCHRIJVER_ITERATIONS, relaxation.cycle_iterations)
         point = relaxation.solve(form, None, point, replace(goal, max_iterations=limit), budget)
+        iterations = point.iterations
     values, uppers = [point.value], [min(theta.upper, point.upper)]
-    iterations = point.iterations
     constraints: Constraints | None = None
     while relaxation.variant != "th" and uppers[-1] >= cutoff and may_reach(values, cutoff):
         if _has_stalled(values, goal.tolerance) and _has_stalled(uppers, goal.tolerance):
             break
-        matrix = form.unscaled(point)
-        subgraphs = violated_subgraphs(form.fixed, matrix, relaxation.order, rng, budget)
+        subgraphs = violated_subgraphs(form.fixed, point.primal, relaxation.order, rng, budget)
         if not subgraphs or budget.expired():
             break
-        constraints = _renewed(constraints, relaxation.constraints(subgraphs, matrix, budget))
+        new = relaxation.constraints(subgraphs, point.primal, budget)
+        constraints = (constraints or new).renewed(new, _INACTIVE_DUAL)
         point = relaxation.solve(form, constraints, point, goal, budget)
         values.append(point.value)
         uppers.append(min(uppers[-1], point.upper))
         iterations += point.iterations
     solves = relaxation.schrijver + len(values) - 1
-    return Tightened(uppers[-1], form.x(point), solves, iterations, form, point, constraints)
+    return Tightened(form, replace(point, upper=uppers[-1], iterations=iterations), constraints, solves)
 
 
 def _has_stalled(values: list[float], tolerance: float) -> bool:
@@ -152,12 +141,3 @@ def may_reach(values: list[float], cutoff: float) -> bool:
     if not 0 < cycles < _MAX_CYCLES:
         return not cycles
     return values[-1] - _FORECAST_CYCLES * _FORECAST_SHARE * (values[0] - values[-1]) / cycles < cutoff
-
-
-def _renewed(old: Constraints | None, new: Constraints) -> Constraints:
-    """The old constraints that are still active, and the new ones."""
-    kept = new[np.zeros(0, dtype=np.int64)] if old is None else old[old.dual_sizes() >= _INACTIVE_DUAL]
-    if isinstance(kept, Hulls) and isinstance(new, Hulls):
-        return kept.joined(new)
-    assert isinstance(kept, Halfspaces) and isinstance(new, Halfspaces)
-    return kept.joined(new)

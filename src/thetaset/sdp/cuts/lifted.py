@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from thetaset.graph import Graph
-from thetaset.runtime.arrays import Bools, Floats
+from thetaset.runtime.arrays import Bools, Floats, Ints
 from thetaset.runtime.machine import require_memory
 from thetaset.sdp.certify import EPSILON, certified_shift, shift_if_definite
 from thetaset.sdp.cuts.constraints import Constraints
@@ -19,13 +19,15 @@ from thetaset.sdp.packing import Packing
 from thetaset.sdp.solution import ThetaSolution
 
 _BYTES_PER_ENTRY = 280.0
+_SHRINKING_POWER = 0.3
+"""A subgraph's θ is first guessed to fall as this power of its order."""
 _LIGHTEST = 1e-4
 """Lighter vertices, relative to the mean, are scaled as if they had this weight."""
 
 
 @dataclass(frozen=True, eq=False)
 class LiftedPoint:
-    """Where a solve ended: scaled primal and dual matrices, the optimum's estimate, and a proved bound."""
+    """Where a solve ended: [[1, xᵀ], [x, X]], its dual matrix, the optimum's estimate, and a proved bound."""
 
     primal: Floats = field(repr=False)
     dual: Floats = field(repr=False)
@@ -34,11 +36,29 @@ class LiftedPoint:
     iterations: int = 0
     stop_reason: str = "converged"
 
+    @classmethod
+    def of(cls, theta: ThetaSolution) -> LiftedPoint:
+        """The point that a solution of the trace form maps to."""
+        return cls(theta.lifted_matrix(), theta.lifted_dual_matrix(), theta.upper, theta.upper)
+
+    @property
+    def x(self) -> Floats:
+        """The point's x."""
+        return self.primal.diagonal()[1:].copy()
+
+    def restricted(self, vertices: Ints, taken_weight: float) -> LiftedPoint:
+        """A start for the subgraph on these vertices, once others of this weight have been taken."""
+        rows = np.append(0, vertices + 1)
+        primal, dual = self.primal[np.ix_(rows, rows)], self.dual[np.ix_(rows, rows)]
+        dual[0, 0] -= taken_weight
+        guess = (self.value - taken_weight) * (len(rows) / len(self.primal)) ** _SHRINKING_POWER
+        return LiftedPoint(primal, dual, guess, math.inf)
+
 
 class LiftedForm:
     """max wᵀx over Y = [[1, xᵀ], [x, X]] ⪰ 0 with diag(X) = x and zeros on the edges; w > 0.
 
-    The solvers work on DYD, where D = diag(`scales`) is about (1, √w), and in weights divided by
+    The solver works on DYD = Y ∘ `outer`, where D is about diag(√2, √w), and in weights divided by
     `unit`, a power of two near their mean. With `nonnegative`, X ≥ 0 is required too.
     """
 
@@ -49,51 +69,30 @@ class LiftedForm:
         self.graph, self.nonnegative = graph, nonnegative
         self.unit = math.ldexp(1.0, math.frexp(float(graph.weights.mean()))[1] - 1)
         self.weights: Floats = graph.weights / self.unit
-        self.scales: Floats = np.sqrt(np.concatenate([[1.0], np.maximum(self.weights, _LIGHTEST)]))
-        self.outer: Floats = np.outer(self.scales, self.scales)
+        scales = np.sqrt(np.concatenate([[2.0], np.maximum(self.weights, _LIGHTEST)]))
+        self.outer: Floats = np.outer(scales, scales)
         self.fixed: Bools = fixed_entries(graph)
 
     @cached_property
-    def free_pairs(self) -> Bools:
-        """The entries X_ij with i ≠ j that are not edges."""
-        return ~self.fixed & ~np.eye(len(self.fixed), dtype=bool)
-
-    @cached_property
     def moments(self) -> Moments:
-        """The variables are 1, x, and X on the free pairs."""
+        """The variables are 1, x, and the X_ij with i ≠ j that are not edges."""
         packing, n = Packing(len(self.fixed)), self.graph.n
-        free = packing.pack(self.free_pairs.astype(float)) > 0
+        free = ~(self.fixed | np.eye(n + 1, dtype=bool)).take(packing.entries)
         variables = np.where(free, n + np.cumsum(free), 0)
         variables[packing.diagonal] = variables[packing.slots[0]] = np.arange(n + 1)
         factors = packing.pack(self.outer) * (variables > 0)
-        factors[0] = 1
+        factors[0] = self.outer[0, 0]
         gains = np.concatenate([[0], self.weights, np.zeros(np.count_nonzero(free))])
         first_nonnegative = n + 1 if self.nonnegative else len(gains)
         return Moments(
             packing, variables, factors, gains, first_nonnegative, variables[packing.slots].ravel()
         )
 
-    def unscaled(self, point: LiftedPoint) -> Floats:
-        """The point's [[1, xᵀ], [x, X]]."""
-        return point.primal / self.outer
-
-    def x(self, point: LiftedPoint) -> Floats:
-        """The point's x."""
-        return point.primal.diagonal()[1:] / self.outer.diagonal()[1:]
-
-    def start(self, theta: ThetaSolution | None = None) -> LiftedPoint:
-        """The point that a solution of the trace form maps to, or a cold start."""
-        n, total = self.graph.n, math.nextafter(math.fsum(self.graph.weights.tolist()), math.inf)
-        if theta is None or not 0 < theta.upper < math.inf:
-            return LiftedPoint(np.diag(self.outer[0] * np.eye(1, n + 1)[0]), 0 * self.outer, total, total)
-        dual = theta.lifted_dual_matrix() / self.unit
-        return LiftedPoint(theta.lifted_matrix() * self.outer, dual / self.outer, theta.upper, theta.upper)
-
 
 class DualBound:
     """The bound that any symmetric matrix and any multipliers U_I prove.
 
-    Z keeps the matrix's row 0 and edges, and has its other entries set so that every stable set s,
+    Z keeps the scaled matrix's row 0 and edges, and has its other entries set so that every stable set s,
     with v = D(1, s), has vᵀZv = v₀²Z₀₀ + Σ_I ⟨U_I, ssᵀ⟩ − wᵀs (less a nonnegative term if X ≥ 0 is
     asked for). If Z + δI ⪰ 0, then wᵀs ≤ `base` + δ‖v‖², and ‖v‖² is at most wᵀs plus a constant.
     The same holds for every feasible point of the SDP.
@@ -106,6 +105,7 @@ class DualBound:
             multipliers = constraints.multipliers
             tilt, support = constraints.tilt(), constraints.support()
             error = (3 * len(multipliers) + 200) * float(np.abs(multipliers).sum())
+        dual = dual / (form.unit * form.outer)
         linear = 2 * dual[0, 1:] * form.outer[0, 1:]
         needed = (tilt + tilt.T) / (2 * form.outer)
         dual = np.where(np.tri(len(dual), dtype=bool), dual.T, dual)

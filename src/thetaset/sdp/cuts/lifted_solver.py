@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget
 from thetaset.sdp.cuts.constraints import Constraints
 from thetaset.sdp.cuts.lifted import DualBound, LiftedForm, LiftedPoint
@@ -21,6 +20,8 @@ _DESCENDING = 0.5
 """σ, over the balanced one, while the value is above a cutoff. The value falls faster, but the bound lags."""
 _PROVING = 1.5
 """The same once it is below. The dual becomes feasible sooner, so the bound catches up."""
+_UNCONSTRAINED = 4
+"""A further factor on σ when there are no added constraints."""
 _RELAXATION = 1.6
 
 
@@ -28,17 +29,18 @@ _RELAXATION = 1.6
 class LiftedGoal:
     """A solve stops at a certified bound below `cutoff`, or within `tolerance` of the optimum.
 
-    With a cutoff, being within `share` of the distance to it is enough too.
+    Above a cutoff, being within `share` of the distance to it is enough too, or `loosest` if that is less.
     """
 
     tolerance: float
     cutoff: float = -math.inf
     share: float = 0.0
     max_iterations: int = 20000
+    loosest: float = math.inf
 
     def allowed_error(self, value: float) -> float:
         """The absolute accuracy that is enough if the optimum is about `value`."""
-        return max(self.tolerance, self.share * (value - self.cutoff) if self.share else 0.0)
+        return max(self.tolerance, min(self.share * (value - self.cutoff), self.loosest) if self.share else 0)
 
 
 def solve_lifted(
@@ -56,21 +58,23 @@ def solve_lifted(
     the Lagrangian relaxation. `upper` is certified however the solve ends.
     """
     single = goal.allowed_error(start.value) > SINGLE_PRECISION_ABOVE * start.value
-    linearise = single and not frozen and form.graph.n >= _LINEARISE_FROM
-    pace = Pace(run=(_CHECK_EVERY - 1) * linearise, memory=8, trust=math.inf)
-    penalty, packing = balanced_penalty(start.primal, start.dual), form.moments.packing
-    if math.isfinite(goal.cutoff) and not frozen:
+    pace = Pace(
+        run=(_CHECK_EVERY - 1) * (single and form.graph.n >= _LINEARISE_FROM), memory=8, trust=math.inf
+    )
+    primal, dual = start.primal * form.outer, start.dual / (form.unit * form.outer)
+    penalty, packing = balanced_penalty(primal, dual), form.moments.packing
+    if math.isfinite(goal.cutoff):
         penalty *= _PROVING if start.value < goal.cutoff else _DESCENDING
+        penalty *= 1 if constraints else _UNCONSTRAINED
         pace = replace(pace, relaxation=_RELAXATION)
     linear = MomentForm(form.moments, constraints, penalty, frozen)
-    state: Floats = packing.pack(start.primal - penalty * start.dual).astype(
-        np.float32 if single else np.float64
-    )
+    state = packing.pack(primal - penalty * dual)
     upper, next_check, reason = math.inf, _CHECK_EVERY, ""
-    for point in points(linear, state, pace):
+    for point in points(linear, state.astype(np.float32) if single else state, pace):
         if not ((point.exact and point.steps >= next_check) or budget.expired()):
             continue
-        next_check, dual = point.steps + _CHECK_EVERY, packing.unpack(linear.dual(point))
+        next_check = point.steps + _CHECK_EVERY
+        dual = packing.unpack(linear.dual(point)) * (form.unit * form.outer)
         value, error = (each * form.unit for each in linear.estimate(point))
         allowed = goal.allowed_error(value)
         if point.steps >= goal.max_iterations or budget.expired():
@@ -85,5 +89,5 @@ def solve_lifted(
             reason = "converged"
         if reason:
             break
-    primal = packing.unpack((point.primal + point.residual).astype(np.float64))
+    primal = packing.unpack((point.primal + point.residual).astype(np.float64)) / form.outer
     return LiftedPoint(primal, dual, value, upper, point.steps, reason)

@@ -36,20 +36,20 @@ def solve_lifted_with_mosek(
             _columns(enforced.subgraphs.entries, order), enforced.coefficients, enforced.right
         )
     if form.nonnegative:
-        rows.add(np.flatnonzero(np.tril(form.free_pairs))[:, None], -1.0, 0.0)
+        rows.add(np.flatnonzero(np.tril(~form.fixed, -1))[:, None], -1.0, 0.0)
     require_model_memory(order, rows.count)
     matrix = rows.matrix(order)
     answer = solve_model(Model(cost, matrix, np.concatenate(rows.right), equalities), 1e-6, budget)
     if isinstance(enforced, Hulls):
-        enforced.multipliers[enforced.subgraphs.entries > 0] = answer.duals[coupling]
+        enforced.duals[enforced.subgraphs.entries > 0] = answer.duals[coupling]
     elif enforced:
         enforced.duals[:] = np.maximum(answer.duals[coupling], 0)
     lower_triangle = (matrix.T @ answer.duals)[: order**2].reshape(order, order)
-    dual = ((lower_triangle + lower_triangle.T) / 2 - cost) / form.outer
+    dual = ((lower_triangle + lower_triangle.T) / 2 - cost) * form.unit
     value = (float(np.vdot(cost, answer.primal)) + constant) * form.unit
     upper = DualBound(form, dual, constraints).certified()
     reason = "converged" if abs(upper - value) <= goal.allowed_error(value) else answer.stop_reason
-    return LiftedPoint(answer.primal * form.outer, dual, value, upper, answer.iterations, reason)
+    return LiftedPoint(answer.primal, dual, value, upper, answer.iterations, reason)
 
 
 class _Rows:

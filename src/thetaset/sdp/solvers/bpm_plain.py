@@ -4,85 +4,123 @@ import math
 
 import numpy as np
 
+from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
-from thetaset.runtime.lapack import lapack
+from thetaset.runtime.budget import clock
 from thetaset.runtime.machine import require_memory
 from thetaset.sdp import cost
 from thetaset.sdp.bracket import Bracket
-from thetaset.sdp.dense import eigen, inner, product
-from thetaset.sdp.solution import ThetaSolution, dual_slack, root_weights
+from thetaset.sdp.certify import upper_if_feasible
+from thetaset.sdp.dense import cholesky, inner, norm, product
+from thetaset.sdp.solution import ThetaSolution, root_weights
 from thetaset.sdp.solvers.repair import offer_repaired_dual, offer_repaired_primal
 
-_CHECK_EVERY = 10
-_FIRST_DUE = 300
+_FIRST_PENALTY = 2.0
+"""σ starts at this over nθ, for a guess at θ."""
+_BALANCE, _TUNE_EVERY = 3.0, 5
+"""σ is moved towards the value at which ‖σZ‖ is this multiple of ‖X‖."""
+_SINGLE_PRECISION_ABOVE = 1e-5
+_FIRST_OFFER = 300
 """From here on, large residuals do not put off a repair: it can close the bracket long before they fall."""
 _MOST_ITERATIONS = 200_000
-_FEW = 0.1
-"""The share of the eigenpairs up to which DSYEVR for those alone is faster than DSYEVD for all."""
+
+
+class PlainIteration:
+    """The iterate (X, y, Z), from X = `primal` or 0 and from Z = 0, on a graph with positive weights.
+
+    `value` is the dual objective t, and `residual` the larger of the normalised residuals (1.43) and (1.44).
+    `estimate` is the Lagrangian's value, which is nearer to θ than t is, and `error` a guess at how near.
+    Inside, the weights are divided by a power of two, and all is in float32 while the residual is large.
+    """
+
+    def __init__(self, graph: Graph, primal: Floats | None = None) -> None:
+        require_memory(cost.bpm_bytes(graph.n) / 2, f"the boundary point method on {graph.n:,} vertices")
+        self.graph, self.iterations, self.residual = graph, 0, math.inf
+        self._unit = math.ldexp(1.0, math.frexp(graph.weights.max())[1] - 1)
+        self._roots, self._edges = root_weights(graph) / math.sqrt(self._unit), graph.adjacency()
+        self._total = inner(self._roots, self._roots)
+        greedy = float(np.sum(self._roots**2 / (graph.degrees + 1)))  # θ lies between this and the total
+        self._penalty = _FIRST_PENALTY / (graph.n * math.sqrt(self._total * greedy))
+        self._cost = np.outer(self._roots, self._roots).astype(np.float32)
+        self._slack: Floats = np.zeros_like(self._cost)
+        self.primal: Floats = self._slack if primal is None else primal.astype(np.float32)
+
+    def step(self) -> None:
+        """Update y, Z and X once each. AAᵀ is diagonal, so y is read off Z + C + X/σ."""
+        if self.residual < _SINGLE_PRECISION_ABOVE and self._cost.dtype == np.float32:
+            self._cost = np.outer(self._roots, self._roots)
+        if self.iterations and self.iterations % _TUNE_EVERY == 0:
+            wanted = _BALANCE * norm(self.primal) / (self._penalty * norm(self._slack) + 1e-30)
+            self._penalty *= min(max(wanted, 0.5), 2) ** (1 / (1 + self.iterations / 100))
+        n, scaled = self.graph.n, self.primal / self._penalty
+        value = (float(self._slack.trace() + scaled.trace()) + self._total - 1 / self._penalty) / n
+        self._dual = np.where(self._edges, self._slack + scaled, -self._cost)  # Aᵀy − C
+        self._dual.flat[:: n + 1] += value
+        matrix = self._dual - scaled
+        self._slack, negative = _split(matrix)
+        self.primal, moved = self._penalty * negative, negative - scaled
+        primal_error = math.hypot(self.primal.trace() - 1, norm(self.primal * self._edges))
+        self.residual = max(primal_error / 2, norm(moved) / (1 + self._total))
+        self.value, self.iterations = value * self._unit, self.iterations + 1
+        correction = inner(self.primal, moved) * self._unit
+        self.estimate = self.value + correction
+        squares = self._penalty * inner(moved, moved) + primal_error**2 / self._penalty
+        self.error = abs(correction) + squares * self._unit
+
+    @property
+    def edge_duals(self) -> Floats:
+        """y on the edges."""
+        low, high = self.graph.edges.T
+        duals: Floats = (self._dual[low, high] + self._roots[low] * self._roots[high]) * self._unit
+        return duals
+
+    def upper_below(self, cutoff: float) -> float:
+        """Section 3.1: once t is below the cutoff, test y by Cholesky just under it. Infinity on failure."""
+        if not self.value < cutoff:
+            return math.inf
+        goal, trial = cutoff - min(0.01 * self._unit, (cutoff - self.value) / 2), self._dual.copy()
+        trial.flat[:: len(trial) + 1] += (goal - self.value) / self._unit
+        if cholesky(trial, overwrite=True) is None:  # most tests fail, and this one is cheaper than a proof
+            return math.inf
+        return upper_if_feasible(self.graph, self.edge_duals, goal)
+
+
+def _split(matrix: Floats) -> tuple[Floats, Floats]:
+    """W₊ and −W₋. Only the eigenvectors of the smaller side are carried back from the tridiagonal form."""
+    with clock.paused():
+        from scipy import linalg
+    reduce, reflect = linalg.get_lapack_funcs(("sytrd", "ormqr"), (matrix,))
+    room = 32 * len(matrix) + 5000
+    reflectors, diagonal, beside, factors, _ = reduce(matrix.T, lower=True, lwork=room)
+    values, vectors = linalg.eigh_tridiagonal(diagonal, beside, check_finite=False)
+    negatives = int(np.searchsorted(values, 0))
+    few_negative = 2 * negatives <= len(matrix)
+    side = slice(negatives) if few_negative else slice(negatives, None)
+    factor, part = vectors[:, side] * np.sqrt(np.abs(values[side])), np.zeros_like(matrix)
+    if factor.size:
+        factor[1:] = reflect("L", "N", reflectors[1:, :-1], factors, factor[1:], room)[0]
+        part = product(factor, factor.T)
+    return (matrix + part, part) if few_negative else (part, part - matrix)
 
 
 def run_plain_boundary_point(bracket: Bracket, warm_start: ThetaSolution | None) -> None:
-    """Update y, Z and X once each per iteration. A warm start keeps X alone, with Z = 0."""
-    graph, n = bracket.graph, bracket.graph.n
-    require_memory(cost.bpm_bytes(n) / 2, f"the boundary point method on {n:,} vertices")
-    low, high = graph.edges.T
-    roots, unscaled = root_weights(graph), np.ones(n)
-    primal = np.zeros((n, n)) if warm_start is None else warm_start.trace_matrix()
-    slack: Floats = np.zeros((n, n))
-    penalty = 1 / (n * math.sqrt(graph.weights.sum() * graph.weights.mean()))
-    negatives, overdue = 0, _FIRST_DUE
-    bracket.solver = "bpm-plain"
-    bracket.reserve(2 * cost.eigen_seconds(n))
+    """Iterate until the bracket has a verdict. A warm start keeps X alone."""
+    graph, cutoff, unscaled = bracket.graph, bracket.goal.cutoff, np.ones(bracket.graph.n)
+    method = PlainIteration(graph, warm_start.trace_matrix() if warm_start else None)
+    bracket.solver, overdue, width_per_residual = "bpm-plain", _FIRST_OFFER, 1.0
+    bracket.reserve(2 * cost.eigen_seconds(graph.n))
     finished = bool(bracket.verdict())
     while not finished:
+        method.step()
         bracket.iterations += 1
-        # AAᵀ is diagonal, so y is read off Z + C + X/σ.
-        duals = slack[low, high] + roots[low] * roots[high] + primal[low, high] / penalty
-        bound = float(np.trace(slack) + graph.weights.sum() + (np.trace(primal) - 1) / penalty) / n
-        matrix = dual_slack(graph, bound, duals) - primal / penalty
-        slack, negatives = _positive_part(matrix, negatives)
-        previous, primal = primal, penalty * (slack - matrix)
-        _try_to_fathom(bracket, duals, bound)
-        bracket.reserve(2 * cost.eigen_seconds(n))
-        finished = bool(bracket.verdict()) or bracket.iterations >= _MOST_ITERATIONS
-        if bracket.iterations % _CHECK_EVERY and not finished:
-            continue
-        moved = primal - previous
-        dual_error = math.sqrt(inner(moved, moved)) / penalty / graph.weights.sum()
-        primal_error = math.hypot(np.trace(primal) - 1, float(np.linalg.norm(primal[low, high])))
-        finished = finished or max(primal_error, dual_error) < 1e-15
-        promising = min(primal_error, dual_error) * abs(bound) <= bracket.useful_gap(bound)
-        if finished or promising or bracket.iterations >= overdue:
-            overdue = max(_FIRST_DUE, bracket.iterations * 6 // 5)
-            offer_repaired_primal(bracket, primal, unscaled)
-            offer_repaired_dual(bracket, duals, bound, unscaled)
+        if cutoff is not None and (upper := method.upper_below(cutoff)) < cutoff:
+            bracket.offer_certified(method.edge_duals, upper)
+        bracket.reserve(2 * cost.eigen_seconds(graph.n))
+        finished = bool(bracket.verdict()) or method.residual < 1e-15 or method.iterations >= _MOST_ITERATIONS
+        promising = method.residual * width_per_residual <= bracket.useful_gap(method.value)
+        if finished or promising or method.iterations >= overdue:
+            offer_repaired_primal(bracket, method.primal, unscaled)
+            offer_repaired_dual(bracket, method.edge_duals, method.value, unscaled)
+            width_per_residual = 1.1 * (bracket.upper - bracket.lower) / (method.residual + 1e-300)
+            overdue = max(_FIRST_OFFER, method.iterations * 6 // 5)
             finished = finished or bool(bracket.verdict())
-        if max(primal_error, dual_error) > 3 * min(primal_error, dual_error):
-            step = 1 + 0.5 / (1 + bracket.iterations / 500)
-            penalty *= step if dual_error > primal_error else 1 / step
-
-
-def _positive_part(matrix: Floats, last_negatives: int) -> tuple[Floats, int]:
-    """W₊ and the number of negative eigenvalues, from the side of the spectrum that was smaller last time."""
-    n, failure = len(matrix), True
-    use_negative = 2 * last_negatives <= n
-    if min(last_negatives, n - last_negatives) <= _FEW * n:
-        reach = 2 * math.sqrt(inner(matrix, matrix)) + 1
-        low, high = (-reach, 0.0) if use_negative else (0.0, reach)
-        values, vectors, found, _, failure = lapack.dsyevr(
-            matrix.T, range="V", vl=low, vu=high, lower=True, lwork=64 * n
-        )
-        values, vectors = values[:found], vectors[:, :found]
-    if failure:  # DSYEVR can also fail on tight clusters
-        values, rows = eigen(matrix)
-        wanted = (values <= 0) == use_negative
-        values, vectors = values[wanted], rows[wanted].T
-    part = product(vectors * values, vectors.T) if len(values) else np.zeros_like(matrix)
-    return (matrix - part, len(values)) if use_negative else (part, len(matrix) - len(values))
-
-
-def _try_to_fathom(bracket: Bracket, duals: Floats, bound: float) -> None:
-    """Section 3.1: once the dual objective is below the cutoff, test y by Cholesky just under the cutoff."""
-    cutoff = bracket.goal.cutoff
-    if cutoff is not None and bound < cutoff:
-        bracket.offer_dual(duals, cutoff - min(0.01, (cutoff - bound) / 2))
