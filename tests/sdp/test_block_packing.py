@@ -9,8 +9,8 @@ from oracles import from_networkx
 import thetaset
 from thetaset.combinatorics.automorphisms import automorphisms, group_elements, pair_orbits
 from thetaset.runtime.budget import Budget
-from thetaset.sdp import strategy
 from thetaset.sdp.block_packing import BlockPacking, block_packing
+from thetaset.sdp.packing import Packing
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 from thetaset.sdp.solvers.projection import Projection
@@ -37,10 +37,12 @@ def test_the_blocks_give_the_projection_of_the_full_matrix(generators):
     assert isinstance(packing, BlockPacking) and np.dot(packing.orders, packing.repeats) == packing.order
     vector, change = np.random.default_rng(0).normal(size=(2, len(packing.lengths)))
     matrix, change = packing.unpack(vector), change.astype(np.float32)
-    blocks, whole = packing.project(vector), Projection(matrix)
+    plain = Packing(packing.order)
+    blocks, whole = Projection(packing, vector), Projection(plain, plain.pack(matrix))
     assert all(np.array_equal(matrix[each][:, each], matrix) for each in generators)
-    assert packing.unpack(blocks.positive) == pytest.approx(whole.positive) and blocks.rank == whole.rank
-    slope = whole.derivative(packing.unpack(change))
+    assert packing.unpack(blocks.positive) == pytest.approx(plain.unpack(whole.positive))
+    assert blocks.rank == whole.rank
+    slope = plain.unpack(whole.derivative(plain.pack(packing.unpack(change))))
     assert packing.unpack(blocks.derivative(change)) == pytest.approx(slope, abs=1e-4)
     assert packing.least_eigenvalue(vector) == pytest.approx(np.linalg.eigvalsh(matrix)[0])
 
@@ -71,8 +73,8 @@ def test_the_whole_group_is_found_whatever_the_numbering(name):
 
 def test_the_boundary_point_method_gives_the_same_theta_on_blocks(monkeypatch, check_points):
     found = []
-    monkeypatch.setattr(strategy, "_BLOCKS_FROM", 0)
-    monkeypatch.setattr(BlockPacking, "project", lambda *a, f=BlockPacking.project: found.append(1) or f(*a))
+    monkeypatch.setattr("thetaset.sdp.solvers.bpm._BLOCKS_FROM", 0)
+    monkeypatch.setattr(BlockPacking, "split", lambda *a, f=BlockPacking.split: found.append(1) or f(*a))
     graph = thetaset.load_instance("1dc.128")
     on = solve_theta(graph, ThetaSettings("bpm", 1e-4))
     projections = len(found)

@@ -7,8 +7,6 @@ Kanno, Kojima and Kojima, Japan J. Indust. Appl. Math. 27, 2010). No bound rests
 on the full matrices.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -17,8 +15,7 @@ from scipy import sparse
 
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp.dense import eigen, norm, product
-from thetaset.sdp.packing import PackedProjection, Packing
-from thetaset.sdp.solvers.projection import Projection
+from thetaset.sdp.packing import Packing
 
 _SMALLEST_BLOCK = 32
 """Smaller blocks are set side by side in one, since a call costs more than their arithmetic."""
@@ -67,6 +64,7 @@ class BlockPacking(Packing):
             parts.append(part)
         self.to_blocks = sparse.vstack(parts, format="csr")
         self._single_to_blocks = self.to_blocks.astype(np.float32)
+        self.orders = [block.order for block in self.blocks]
         self._ends = np.cumsum([len(block.lengths) for block in self.blocks])
 
     def pack(self, matrix: Floats) -> Floats:
@@ -74,48 +72,19 @@ class BlockPacking(Packing):
         vector: Floats = (np.bincount(self.slots.ravel(), matrix.ravel()) / self.lengths).astype(matrix.dtype)
         return vector
 
-    def project(self, vector: Floats) -> _BlockProjection:
-        """The projection of each block."""
-        return _BlockProjection(self, vector)
-
     def split(self, vector: Floats) -> list[Floats]:
-        """The packed blocks, each times the root of its number of repeats."""
-        return np.split(self._map_like(vector) @ vector, self._ends[:-1])
+        """The diagonal blocks, each times the root of its number of repeats."""
+        parts = np.split(self._map_like(vector) @ vector, self._ends[:-1])
+        return list(map(Packing.unpack, self.blocks, parts))
 
-    def joined(self, parts: list[Floats]) -> Floats:
+    def joined(self, blocks: list[Floats]) -> Floats:
         """The inverse of `split`."""
-        vector: Floats = np.concatenate(parts) @ self._map_like(parts[0])
+        packed = np.concatenate(list(map(Packing.pack, self.blocks, blocks)))
+        vector: Floats = packed @ self._map_like(packed)
         return vector
-
-    def least_eigenvalue(self, vector: Floats) -> float:
-        """λmin of a packed matrix."""
-        parts = zip(self.blocks, self.split(vector), self.repeats, strict=True)
-        return min(float(block.least_eigenvalue(part) / repeats**0.5) for block, part, repeats in parts)
-
-    @property
-    def orders(self) -> list[int]:
-        """The orders of the blocks."""
-        return [block.order for block in self.blocks]
 
     def _map_like(self, vector: Floats) -> sparse.csr_array:
         return self._single_to_blocks if vector.dtype == np.float32 else self.to_blocks
-
-
-class _BlockProjection(PackedProjection):
-    def __init__(self, packing: BlockPacking, vector: Floats) -> None:
-        self._blocks = packing
-        self._parts = [
-            block.project(part) for block, part in zip(packing.blocks, packing.split(vector), strict=True)
-        ]
-        self.positive = packing.joined([part.positive for part in self._parts])
-        self.rank = int(np.dot([part.rank for part in self._parts], packing.repeats))
-
-    def factor(self) -> Floats:
-        return Projection(self._blocks.unpack(self.positive)).factor
-
-    def derivative(self, change: Floats) -> Floats:
-        changes = zip(self._parts, self._blocks.split(change), strict=True)
-        return self._blocks.joined([part.derivative(own) for part, own in changes])
 
 
 def _components(classes: Ints, orbits: Ints) -> Iterator[tuple[int, Ints, Floats]]:

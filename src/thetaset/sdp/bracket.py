@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
-from thetaset.runtime.budget import Budget, clock
+from thetaset.runtime.budget import Budget
 from thetaset.sdp.certifier import Certifier
 from thetaset.sdp.certify import EPSILON
 from thetaset.sdp.solution import ThetaSolution, normalized_primal
@@ -25,12 +26,20 @@ class Goal:
     absolute: float
     cutoff: float | None = None
     max_iterations: int | None = None
-    report: Callable[[float], None] | None = None
+    report: Callable[[float], None] = lambda _: None
     """Is told of each better upper bound."""
 
+    def for_part(self, settled: float, unit: float) -> Goal:
+        """The goal for a value t with θ ≤ settled + unit · t. Reports allow for rounding in that sum."""
+        return replace(
+            self,
+            absolute=self.absolute / unit,
+            cutoff=None if self.cutoff is None else (self.cutoff - settled) / unit,
+            report=lambda upper: self.report((settled + unit * upper) * (1 + 1e-12)),
+        )
 
-@dataclass(frozen=True)
-class Stage:
+
+class Stage(NamedTuple):
     """Where a first-order method stands, so that its caller can decide to try another.
 
     `spent` is in nominal seconds, and `distance` is the factor by which its error must still fall.
@@ -42,10 +51,13 @@ class Stage:
     iterate: Callable[[], ThetaSolution]
 
 
+Stages: TypeAlias = Generator[Stage, None, None]
+
+
 class Bracket:
     """Solvers offer their points here, one solver after another, and ask `verdict()` whether to go on.
 
-    The graph has positive weights. Both bounds are certified at all times.
+    Solvers need positive weights. Both bounds are certified at all times.
     """
 
     def __init__(self, graph: Graph, goal: Goal, budget: Budget, use_stable_sets: bool = False) -> None:
@@ -54,16 +66,15 @@ class Bracket:
         self.iterations = 0
         self.penalty = 0.0
         self.stable_weight = 0.0
-        self.cover_tried = False
         self.use_symmetry = True
         self.solver = "reductions"
-        self._started = clock.now()
         self._out_of_time = False
-        self.upper = math.fsum(graph.weights.tolist()) * (1 + 4 * EPSILON)
+        weights = np.maximum(graph.weights, 0)
+        self.upper = math.fsum(weights.tolist()) * (1 + 4 * EPSILON)
         self.edge_duals: Floats = np.zeros(graph.m)
         self.factor: Floats = np.zeros((graph.n, 0))
         self.diagonal: Floats = np.full(graph.n, 1 / graph.n)
-        self.lower = float(graph.weights.mean()) * (1 - (graph.n + 2) * EPSILON)
+        self.lower = float(weights.mean()) * (1 - (graph.n + 2) * EPSILON)
 
     @cached_property
     def certifier(self) -> Certifier:
@@ -105,8 +116,7 @@ class Bracket:
         if not upper < self.upper:
             return False
         self.edge_duals, self.upper = edge_duals, upper
-        if self.goal.report:
-            self.goal.report(upper)
+        self.goal.report(upper)
         return True
 
     def reserve(self, seconds: float) -> None:
@@ -140,7 +150,7 @@ class Bracket:
             solver=self.solver,
             iterations=self.iterations,
             stop_reason=self.verdict() or "stalled",
-            seconds=clock.now() - self._started,
+            seconds=0.0,
             penalty=self.penalty,
         )
 

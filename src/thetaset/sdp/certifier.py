@@ -16,6 +16,8 @@ from thetaset.sdp.certify import upper_if_feasible
 _SPARSE_FROM = 1500
 _SPARSE_DENSITY = 0.02
 """A smaller or denser graph gains nothing from a sparse factorisation."""
+_BYTES_PER_ENTRY = 120
+"""For SuperLU's two factors, and the copies of them that bound the error."""
 _ORDERING_GROWTH = 12
 """At worst, twice the vertices take this many times as long to order."""
 
@@ -41,16 +43,15 @@ class Certifier:
         if graph.n < _SPARSE_FROM or graph.density > _SPARSE_DENSITY:
             return dense
         with clock.paused():
-            from thetaset.sdp.sparse.certificate import column_counts, growing_balls, sparse_upper_if_feasible
+            from thetaset.sdp.sparse_proof import column_counts, growing_balls, sparse_upper_if_feasible
         for ball in growing_balls(graph):  # ordering cannot be interrupted, and on an expander it takes hours
             started, counts = clock.now(), column_counts(ball)
-            if cost.sparse_proof_bytes(counts) > available_memory() and ball is not graph:
+            seconds = float((2e-10 * counts**2 + 2e-7 * counts).sum())
+            sparse = cls(sparse_upper_if_feasible, seconds, _BYTES_PER_ENTRY * float(counts.sum()))
+            if ball is not graph and sparse.memory > available_memory():
                 return dense
             if ball is not graph and _ORDERING_GROWTH * (clock.now() - started) > budget.remaining():
                 return cls(upper_if_feasible, math.inf, 0)
-        sparse = cls(
-            sparse_upper_if_feasible, cost.sparse_proof_seconds(counts), cost.sparse_proof_bytes(counts)
-        )
         faster = min(dense, sparse, key=lambda certifier: certifier.seconds)
         if faster.memory < available_memory() / 2:
             return faster

@@ -12,6 +12,8 @@ from thetaset.runtime.lapack import blas, lapack
 
 def product(left: Floats, right: Floats) -> Floats:
     """left · right, in C order, with no copy of operands that are contiguous in either order."""
+    if not (left.size and right.size):  # BLAS refuses empty matrices
+        return left @ right
     gemm = blas.sgemm if left.dtype == right.dtype == np.float32 else blas.dgemm
     flip_left, flip_right = not left.flags.c_contiguous, not right.flags.c_contiguous
     transposed: Floats = gemm(
@@ -33,6 +35,13 @@ def inner(left: Floats, right: Floats) -> float:
 def norm(array: Floats) -> float:
     """The Euclidean norm of all entries."""
     return float(inner(array, array) ** 0.5)
+
+
+def symmetric_part(matrix: Floats) -> Floats:
+    """(A + Aᵀ) / 2."""
+    both: Floats = matrix + matrix.T
+    both *= 0.5
+    return both
 
 
 def cholesky(matrix: Floats, overwrite: bool = False) -> Floats | None:
@@ -60,6 +69,13 @@ def eigen(matrix: Floats) -> tuple[Floats, Floats]:
     if failure:
         values, vectors, _ = lapack.dsyev(matrix.T.astype(np.float64), lower=True)
     return values.astype(matrix.dtype, copy=False), vectors.T.astype(matrix.dtype, copy=False)
+
+
+def positive_factor(matrix: Floats) -> Floats:
+    """F such that FFᵀ is the semidefinite matrix nearest to a symmetric one."""
+    values, vectors = eigen(matrix)
+    factor: Floats = vectors[values > 0].T * np.sqrt(values[values > 0])
+    return factor
 
 
 def smallest_eigenvalue(matrix: Floats) -> float:

@@ -14,13 +14,13 @@ from thetaset.runtime.machine import one_blas_pool
 from thetaset.sdp.bracket import Bracket, Goal
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.shortcuts.combinatorial import offer_greedy, offer_partition
-from thetaset.sdp.shortcuts.presolve import Decomposition, decompose
+from thetaset.sdp.shortcuts.presolve import decompose
 from thetaset.sdp.solution import ThetaSolution
 from thetaset.sdp.strategy import run_solver
 
 _ALWAYS_REDUCE_FROM = 2000
 """From this order on, `auto` takes its shortcuts whatever the settings say: it could not finish without."""
-_WORST_FIRST = ("interrupted", "time_limit", "iteration_limit", "stalled", "cutoff", "converged")
+_WORST_FIRST = ("interrupted", "time_limit", "iteration_limit", "stalled", "cutoff")
 
 
 def solve_theta(
@@ -43,23 +43,21 @@ def solve_theta(
     graph.require_floats()
     if warm_start is not None and (warm_start.n, warm_start.m) != (graph.n, graph.m):
         raise InputError(f"the warm start is for {warm_start.graph}, not for {graph}")
-    if settings.solver == "mosek":
-        from thetaset.sdp.solvers.mosek import solve_mosek
-
-        return solve_mosek(graph, settings, budget)
     large = settings.solver == "auto" and graph.n >= _ALWAYS_REDUCE_FROM
-    settings = replace(settings, shortcuts=large or (settings.shortcuts and settings.solver != "bpm-plain"))
+    as_stated = settings.solver in ("bpm-plain", "mosek")
+    settings = replace(settings, shortcuts=large or (settings.shortcuts and not as_stated))
     relative, absolute = (0.0, settings.tolerance) if settings.absolute else (settings.tolerance, 0.0)
-    goal = Goal(relative, absolute, cutoff, settings.max_iterations, report)
+    goal = Goal(relative, absolute, cutoff, settings.max_iterations, report or Goal.report)
     splits = warm_start is None and (settings.shortcuts or settings.solver == "auto")
     with one_blas_pool(graph.n):
         if not budget.affords_edges(graph.m):
-            solution = _trivial(graph, budget)
+            bracket = Bracket(graph, goal, budget)  # its first points never look at the edges
+            bracket.reserve(math.inf)
+            solution = bracket.solution()
         elif splits or not graph.m or graph.weights.min() <= 0:
-            parts = decompose(graph, settings.shortcuts, budget.limited(budget.remaining() / 2))
-            solution = _solve_parts(parts, settings, goal, budget, seed)
+            solution = _solve_parts(settings, budget, seed, graph, goal)
         else:
-            solution = _solve_part(graph, settings, goal, budget, warm_start, seed)
+            solution = _solve_part(settings, budget, seed, graph, goal, warm_start)
     solver = solution.solver if settings.solver == "auto" else settings.solver
     # Every proof has room for one rounding of each weight, but not for underflow.
     upper = solution.upper + len(graph.unrounded) * math.ulp(0)
@@ -68,56 +66,31 @@ def solve_theta(
     return replace(solution, graph=graph, lower=lower, upper=upper, solver=solver, seconds=seconds)
 
 
-def _trivial(graph: Graph, budget: Budget) -> ThetaSolution:
-    """max w ≤ θ ≤ Σ w, by B = eeᵀ for the heaviest vertex and by Y = 0. It never looks at the edges."""
-    weights, diagonal = np.maximum(graph.weights, 0), np.zeros(graph.n)
-    diagonal[weights.argmax()] = 1
-    return ThetaSolution(
-        graph=graph,
-        lower=math.nextafter(weights.max(), 0),
-        upper=math.fsum(weights.tolist()) * (1 + 2**-50),
-        factor=np.zeros((graph.n, 1)),
-        diagonal=diagonal,
-        edge_duals=np.zeros(graph.m),
-        solver="reductions",
-        iterations=0,
-        stop_reason="interrupted" if budget.interrupted else "time_limit",
-        seconds=0.0,
-    )
-
-
-def _solve_subgraph(
+def _solve_parts(
     settings: ThetaSettings, budget: Budget, seed: int, graph: Graph, goal: Goal
 ) -> ThetaSolution:
-    return _solve_parts(decompose(graph, settings.shortcuts, budget), settings, goal, budget, seed)
-
-
-def _solve_parts(
-    decomposition: Decomposition, settings: ThetaSettings, goal: Goal, budget: Budget, seed: int
-) -> ThetaSolution:
-    """Solve the parts from small to large, sharing out the allowed gap and the time."""
-    graph, parts = decomposition.graph, decomposition.parts
+    """Reduce and split the graph. Solve the parts from small to large, sharing out the gap and the time."""
+    decomposition = decompose(graph, settings.shortcuts, budget.limited(budget.remaining() / 2))
+    parts = decomposition.parts
     if len(parts) == 1 and parts[0].n == graph.n:
-        return _solve_part(graph, settings, goal, budget, None, seed)
+        return _solve_part(settings, budget, seed, graph, goal)
     settled = graph.weight_of(decomposition.isolated)
     spare_gap = 0.99 * (goal.absolute + goal.relative * settled)
     order, effort_left = sum(part.n for part in parts), sum(part.n**3 for part in parts)
     solutions: list[ThetaSolution] = []
     for part in parts:
-        last = part is parts[-1]
-        cutoff = goal.cutoff - settled if last and goal.cutoff is not None else None
-        own_goal = Goal(0.99 * goal.relative, spare_gap * part.n / order, cutoff, goal.max_iterations)
-        if last and goal.report:  # the largest part takes most of the time
-            own_goal = replace(own_goal, report=partial(_report_in_full, goal.report, 1, settled))
+        # Only the last part can tell where the whole stands. It is the largest, and takes most of the time.
+        own_goal = goal.for_part(settled, 1) if part is parts[-1] else Goal(0, 0, None, goal.max_iterations)
+        own_goal = replace(own_goal, relative=0.99 * goal.relative, absolute=spare_gap * part.n / order)
         own_budget = budget.limited(budget.remaining() * max(part.n**3 / effort_left, 0.25))
-        solutions.append(_solve_part(part, settings, own_goal, own_budget, None, seed))
+        solutions.append(_solve_part(settings, own_budget, seed, part, own_goal))
         settled += solutions[-1].upper
         effort_left -= part.n**3
     independent = not settings.shortcuts and graph.n < _ALWAYS_REDUCE_FROM
     factor, diagonal, lower = decomposition.primal(solutions, independent)
     edge_duals, upper = decomposition.dual(solutions)
     reasons = {solution.stop_reason for solution in solutions}
-    converged = upper - lower <= goal.relative * lower + goal.absolute
+    reason = next((reason for reason in _WORST_FIRST if reason in reasons), "stalled")
     solvers = [solution.solver for solution in solutions if solution.iterations]
     return ThetaSolution(
         graph=graph,
@@ -128,29 +101,24 @@ def _solve_parts(
         edge_duals=edge_duals,
         solver=solvers[-1] if solvers else "reductions",
         iterations=sum(solution.iterations for solution in solutions),
-        stop_reason="converged"
-        if converged
-        else min(reasons - {"converged"} or {"stalled"}, key=_WORST_FIRST.index),
+        stop_reason="converged" if upper - lower <= goal.relative * lower + goal.absolute else reason,
         seconds=0.0,
         penalty=solutions[-1].penalty if solutions else 0.0,
     )
 
 
 def _solve_part(
-    graph: Graph,
     settings: ThetaSettings,
-    goal: Goal,
     budget: Budget,
-    warm_start: ThetaSolution | None,
     seed: int,
+    graph: Graph,
+    goal: Goal,
+    warm_start: ThetaSolution | None = None,
 ) -> ThetaSolution:
     """Solve a graph with edges and positive weights, scaled exactly so that the largest is near 1."""
     unit = 4.0 ** (math.frexp(graph.weights.max())[1] // 2)
     scaled = Graph(graph.edges, np.maximum(graph.weights / unit, 1e-100), range(graph.n))
-    cutoff = None if goal.cutoff is None else goal.cutoff / unit
-    report = goal.report and partial(_report_in_full, goal.report, unit, 0)
-    goal = replace(goal, absolute=goal.absolute / unit, cutoff=cutoff, report=report)
-    bracket = Bracket(scaled, goal, budget, settings.shortcuts)
+    bracket = Bracket(scaled, goal.for_part(0, unit), budget, settings.shortcuts)
     bracket.use_symmetry = settings.symmetry
     if settings.shortcuts:
         offer_greedy(bracket)
@@ -159,17 +127,10 @@ def _solve_part(
     if warm_start is not None:
         warm_start = _in_units(warm_start, scaled, 1 / unit)
     if not bracket.verdict():
-        run_solver(
-            bracket, settings.solver, warm_start, seed, partial(_solve_subgraph, settings, budget, seed)
-        )
+        run_solver(bracket, settings.solver, warm_start, seed, partial(_solve_parts, settings, budget, seed))
     if warm_start is not None and not bracket.iterations:
         bracket.offer_primal(warm_start.factor, warm_start.diagonal)
     return _in_units(bracket.solution(), graph, unit)
-
-
-def _report_in_full(report: Callable[[float], None], unit: float, rest: float, upper: float) -> None:
-    """Report a part's bound as one on the whole, with room for the rounding of the sum."""
-    report((upper * unit + rest) * (1 + 1e-12))
 
 
 def _in_units(solution: ThetaSolution, graph: Graph, factor: float) -> ThetaSolution:

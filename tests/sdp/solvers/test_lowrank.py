@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from oracles import conic_theta, from_networkx
 
-from thetaset.sdp import cost
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 from thetaset.sdp.solvers.curvature import VertexCurvatures
@@ -42,7 +41,7 @@ def test_hubs_hold_up_only_the_first_phase(monkeypatch):
     """If the scaled phase does not fit in memory, the first goes on, and its bracket is still right."""
     graph, settings = power_law_graph(150, 6), ThetaSettings("lowrank", shortcuts=False, max_iterations=4000)
     scaled = solve_theta(graph, settings)
-    monkeypatch.setattr(cost, "scaled_bytes", lambda n, m, rank: np.inf)
+    monkeypatch.setattr("thetaset.sdp.solvers.lowrank.available_memory", lambda: 0)
     unscaled = solve_theta(graph, settings)
     assert (scaled.stop_reason, unscaled.stop_reason) == ("converged", "iteration_limit")
     assert unscaled.lower <= scaled.upper and scaled.lower <= unscaled.upper

@@ -4,20 +4,19 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from oracles import random_graph
 
 from thetaset.instances import generate
 from thetaset.runtime.budget import Budget
-from thetaset.sdp import cost
 from thetaset.sdp.bracket import Bracket, Goal
+from thetaset.sdp.packing import Packing
 from thetaset.sdp.settings import ThetaSettings
-from thetaset.sdp.shortcuts.symmetry import pair_classes
+from thetaset.sdp.shortcuts.symmetry import averaged, pair_classes
 from thetaset.sdp.solve import solve_theta
-from thetaset.sdp.solvers import ipm
+from thetaset.sdp.solvers import ipm, lowrank
 from thetaset.sdp.solvers.anderson import Anderson
 from thetaset.sdp.solvers.bpm import boundary_point_steps
 from thetaset.sdp.solvers.projection import Projection
-from thetaset.sdp.solvers.schur import Span
+from thetaset.sdp.solvers.span import Span
 
 
 def random_symmetric(n, seed):
@@ -32,10 +31,12 @@ def test_the_projection_and_its_derivative(offset):
         return vectors * np.maximum(values, 0) @ vectors.T
 
     matrix, change = random_symmetric(20, 0) + offset * np.eye(20), random_symmetric(20, 1)
-    projection = Projection(matrix)
-    assert projection.positive == pytest.approx(positive(matrix))
+    packing = Packing(20)
+    projection = Projection(packing, packing.pack(matrix))
+    assert packing.unpack(projection.positive) == pytest.approx(positive(matrix))
     slope = (positive(matrix + 1e-6 * change) - positive(matrix)) / 1e-6
-    assert projection.derivative(change.astype(np.float32)) == pytest.approx(slope, abs=1e-4)
+    derivative = projection.derivative(packing.pack(change.astype(np.float32)))
+    assert packing.unpack(derivative) == pytest.approx(slope, abs=1e-4)
 
 
 def test_anderson_solves_a_slow_linear_iteration():
@@ -45,14 +46,19 @@ def test_anderson_solves_a_slow_linear_iteration():
     assert np.abs(point).max() < 1e-3 < 0.99**25
 
 
-@pytest.mark.parametrize("density", [0.2, 0.8])
-def test_the_schur_matrix(density):
-    span = Span.smallest(random_graph(9, density, seed=0))
-    left, right, schur = random_symmetric(9, 1), random_symmetric(9, 2), np.zeros((span.size, span.size))
+@pytest.mark.parametrize("on_edges", [True, False])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_schur_matrix(on_edges, symmetric, monkeypatch):
+    monkeypatch.setattr("thetaset.sdp.solvers.span._COLUMNS_AT_ONCE", 3)
+    graph = generate("1tc", length=4) if on_edges else generate("1tc", length=4).complement()
+    classes = pair_classes(graph) if symmetric else None
+    span = Span(graph, classes)
+    left, right = (averaged(classes, random_symmetric(16, seed)) for seed in (1, 2))
+    schur = np.zeros((span.size, span.size))
     span.fill_schur(left, right, schur)
     basis = [span.matrix(unit) for unit in np.eye(span.size)]
     expected = [[np.trace(a @ left @ b @ right) for b in basis] for a in basis]
-    assert span.on_edges == (density < 0.5)
+    assert span.on_edges == on_edges and (span.size < span.positions.shape[1]) == symmetric
     assert np.triu(schur) == pytest.approx(np.triu(expected))
 
 
@@ -61,7 +67,7 @@ def test_a_large_step_and_a_handed_over_start(symmetric, monkeypatch, check_poin
     """The Schur matrix in float32 gives the same θ, and a rough start saves iterations."""
     graph = generate("1dc", length=6)
     span, cold = (
-        Span.smallest(graph, pair_classes(graph) if symmetric else None),
+        Span(graph, pair_classes(graph) if symmetric else None),
         Bracket(graph, Goal(1e-6, 0), Budget()),
     )
     ipm.run_interior_point(cold, span, None)
@@ -75,7 +81,7 @@ def test_a_large_step_and_a_handed_over_start(symmetric, monkeypatch, check_poin
 
 
 def test_a_factor_that_is_too_narrow_is_widened(monkeypatch):
-    monkeypatch.setattr(cost, "lowrank_rank", lambda n, m: 3)
+    monkeypatch.setattr(lowrank, "_first_rank", lambda graph: 3)
     graph = generate("paley", n=13)
     result = solve_theta(graph, ThetaSettings("lowrank", 1e-3, shortcuts=False))
     assert result.stop_reason == "converged" and result.factor.shape[1] > 3

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from thetaset.combinatorics.plain_greedy import CliqueGrower, clique_partition, greedy_stable_set
-from thetaset.errors import SearchFailure
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.budget import clock
@@ -20,8 +19,6 @@ from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.shortcuts.combinatorial import offer_stable_set
 from thetaset.sdp.solution import edge_products, root_weights
 
-_LARGEST_ORDER = 20_000
-"""The search for cliques keeps n² bits."""
 _FEW_EDGES = 4
 """With up to this many edges per vertex, the search starts from a clique through each edge."""
 _MOST_ROUNDS = 25
@@ -72,22 +69,9 @@ class CoverDual:
 def cheapest_cover(bracket: Bracket) -> CoverDual | None:
     """The cheapest cover that greedy searches for cliques find, or None if it is clearly above α.
 
-    The stable sets that turn up on the way go to the bracket.
-    """
-    if bracket.cover_tried or bracket.graph.n > _LARGEST_ORDER:
-        return None
-    bracket.cover_tried = True
-    try:
-        return _cutting_planes(bracket)
-    except SearchFailure:  # the SDP solvers do without a cover
-        return None
-
-
-def _cutting_planes(bracket: Bracket) -> CoverDual | None:
-    """Solve max wᵀx with x(C) ≤ 1 for ever more cliques C.
-
-    Without crossover, the multipliers lie in the relative interior of their optimal face. A central x
-    also shows the missing cliques in few rounds.
+    It solves max wᵀx with x(C) ≤ 1 for ever more cliques C. Without crossover, the multipliers lie in the
+    relative interior of their optimal face. A central x also shows the missing cliques in few rounds. The
+    stable sets that turn up on the way go to the bracket.
     """
     with clock.paused():
         from thetaset.combinatorics.highs import PackingProgram

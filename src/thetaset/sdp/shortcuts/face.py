@@ -10,9 +10,11 @@ dual, so the pair is strictly complementary whenever the subgraph's pair is.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
+from thetaset.errors import SearchFailure
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp.bracket import Bracket, Goal
@@ -21,6 +23,8 @@ from thetaset.sdp.solution import ThetaSolution, root_weights
 
 SubgraphSolver = Callable[[Graph, Goal], ThetaSolution]
 
+_LARGEST_ORDER = 20_000
+"""The search for cliques keeps n² bits."""
 _SPARE_COVERAGE = 1e-4
 """A vertex is outside S if its coverage exceeds its weight by this share."""
 _LARGEST_SHARE = 0.95
@@ -31,7 +35,9 @@ _INNER_GAP = 0.8
 
 def solve_on_face(bracket: Bracket, solve: SubgraphSolver) -> None:
     """Close the bracket if a cover by cliques has the value θ. `solve` is called on a smaller graph."""
-    graph, cover = bracket.graph, cheapest_cover(bracket)
+    graph, cover = bracket.graph, None
+    with suppress(SearchFailure):  # the SDP solvers do without a cover
+        cover = cheapest_cover(bracket) if graph.n <= _LARGEST_ORDER else None
     if cover is None:
         return
     if bracket.use_stable_sets:

@@ -6,8 +6,6 @@ these small matrices represent the algebra faithfully, so they are semidefinite 
 large one is. This is the algebra's regular representation.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +13,7 @@ import numpy as np
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp import cost
+from thetaset.sdp.shortcuts.symmetry import averaged
 from thetaset.sdp.solution import root_weights
 
 
@@ -24,17 +23,20 @@ class Quotient:
     on_edges = True
 
     def __init__(self, graph: Graph, classes: Ints) -> None:
-        """`classes` names the ordered pairs' classes. This only counts; `basis` does the work."""
-        self.graph, self._classes = graph, np.minimum(classes, classes.T)
-        _, self._kinds = np.unique(classes.diagonal(), return_index=True)
-        cells = [np.unique(classes[vertex], return_inverse=True)[1] for vertex in self._kinds]
+        """`classes` numbers the ordered pairs' classes. This only counts; `basis` does the work."""
+        self.graph, self.classes = graph, classes
+        _, kinds = np.unique(classes.diagonal(), return_index=True)
+        cells = [np.unique(classes[vertex], return_inverse=True)[1] for vertex in kinds]
         offsets = np.cumsum([0, *(cell.max() + 1 for cell in cells)])
         self._cells = np.array(cells) + offsets[:-1, None]
-        names, self._edge_class = np.unique(self._classes[tuple(graph.edges.T)], return_inverse=True)
+        low, high = graph.edges.T
+        unordered = np.minimum(classes[low, high], classes[high, low])
+        names, self._edge_class = np.unique(unordered, return_inverse=True)
         self.n, self.size = int(offsets[-1]), len(names)
         self._lengths = np.sqrt(np.bincount(self._cells.ravel()))
-        self.step_seconds = cost.quotient_step_seconds(self.n, self.size)
-        self.memory = cost.quotient_bytes(graph.n, self.n, self.size)
+        products = 1.5e-10 * self.size * self.n**2 * (self.n + self.size / 2)
+        self.step_seconds = products + cost.ipm_step_seconds(self.n, 0, self.size)
+        self.memory = 8.0 * (4 * self.size * self.n**2 + 6 * graph.n**2)
 
     @cached_property
     def basis(self) -> Floats:
@@ -76,12 +78,10 @@ class Quotient:
         return matrix
 
     def full_primal(self, matrix: Floats) -> Floats:
-        """The graph's own B. Averaging over classes keeps a matrix semidefinite."""
+        """The graph's own B."""
         scaled = matrix / np.outer(self._lengths, self._lengths)
         spread = sum(scaled[cell].take(cell, axis=1) for cell in self._cells)
-        numbers = np.searchsorted(np.sort(self._classes[self._kinds], axis=None), self._classes.ravel())
-        means = np.bincount(numbers, np.ravel(spread)) / np.maximum(np.bincount(numbers), 1)
-        full: Floats = means[numbers].reshape(self._classes.shape)
+        full = averaged(self.classes, np.asarray(spread))
         low, high = self.graph.edges.T
         full[low, high] = full[high, low] = 0
         return full

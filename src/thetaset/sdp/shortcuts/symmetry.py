@@ -11,33 +11,41 @@ from numpy.typing import NDArray
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
-from thetaset.sdp.dense import product
+from thetaset.sdp.dense import product, symmetric_part
 
 _Hashes = NDArray[np.uint64]
 
 
 def pair_classes(graph: Graph) -> Ints | None:
-    """The class name of each ordered pair, or None if refining the vertices shows little symmetry."""
+    """The class number of each ordered pair, or None if refining the vertices shows little symmetry."""
     vertex = _vertex_classes(graph)
-    if _count(vertex) > 0.8 * graph.n:
+    if len(_distinct(vertex)) > 0.8 * graph.n:
         return None
     colours = _mix(vertex, 1)[:, None] + _mix(vertex, 2) + graph.adjacency()
     colours.flat[:: graph.n + 1] += np.uint64(2)
-    count = _count(colours)
+    count = len(_distinct(colours))
     for salt in range(3, 100, 3):
         walks = product(_small(colours, salt), _small(colours, salt + 1))  # exact: sums of small integers
         colours = _mix(colours, salt + 2) + walks.astype(np.uint64)
-        previous, count = count, _count(colours)
+        previous, count = count, len(_distinct(colours))
         if count > 0.8 * graph.n**2:
             return None
         if count == previous:
             break
-    return colours
+    return np.searchsorted(_distinct(colours), colours)
+
+
+def averaged(classes: Ints | None, matrix: Floats) -> Floats:
+    """The nearest symmetric matrix that is constant on the classes. It is semidefinite if this one is."""
+    if classes is None:
+        return matrix
+    means = np.bincount(classes.ravel(), matrix.ravel()) / np.bincount(classes.ravel())
+    return symmetric_part(means[classes])
 
 
 def may_be_symmetric(graph: Graph) -> bool:
     """Whether refinement leaves so few classes of vertices that θ is likely to be a small SDP."""
-    return _count(_vertex_classes(graph)) < graph.n / 20
+    return len(_distinct(_vertex_classes(graph))) < graph.n / 20
 
 
 def _vertex_classes(graph: Graph) -> _Hashes:
@@ -45,7 +53,7 @@ def _vertex_classes(graph: Graph) -> _Hashes:
     low, high = graph.edges.T
     colours, count = graph.weights.view(np.uint64), 0
     for salt in range(50):
-        previous, count = count, _count(colours)
+        previous, count = count, len(_distinct(colours))
         if count in (previous, graph.n):
             break
         values = _small(colours, salt)
@@ -67,6 +75,7 @@ def _small(values: _Hashes, salt: int) -> Floats:
     return (_mix(values, salt) >> np.uint64(45)).view(np.int64).astype(np.float64)
 
 
-def _count(values: _Hashes) -> int:
+def _distinct(values: _Hashes) -> _Hashes:
+    """The values without repeats, in order. `np.unique` takes several times as long."""
     ordered = np.sort(values, axis=None)
-    return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from thetaset.runtime.arrays import Floats
+from thetaset.runtime.arrays import Floats, Ints
+from thetaset.runtime.budget import clock
 from thetaset.runtime.machine import require_memory
 from thetaset.sdp import cost
-from thetaset.sdp.bracket import Bracket, Stage
-from thetaset.sdp.dense import norm
+from thetaset.sdp.bracket import Bracket, Stage, Stages
+from thetaset.sdp.dense import norm, positive_factor
 from thetaset.sdp.packing import Packing
 from thetaset.sdp.solution import ThetaSolution, dual_slack, root_weights
 from thetaset.sdp.solvers.repair import offer_repaired_dual, offer_repaired_primal
@@ -20,6 +20,8 @@ from thetaset.sdp.solvers.splitting import Pace, Point, points
 from thetaset.sdp.solvers.trace_form import TraceForm, even_scales
 
 _PACE = Pace(run=None, memory=20)
+_BLOCKS_FROM = 300
+"""Below this order, diagonal blocks save less time than it takes to find them."""
 _RESCALE_UNTIL = 300
 _LARGEST_BOOST = 10
 _MOST_STEPS = 100_000
@@ -27,25 +29,31 @@ _ROUNDING_LEVEL = 1e-14
 
 
 def boundary_point_steps(
-    bracket: Bracket, warm_start: ThetaSolution | None, packing: Packing | None = None
-) -> Iterator[Stage]:
+    bracket: Bracket, warm_start: ThetaSolution | None, classes: Ints | None = None
+) -> Stages:
     """Run the method until the bracket has a verdict, or rounding errors stall it.
 
     It yields after each eigendecomposition, so that a caller can pause it and try something else.
-    A `packing` that knows the graph's symmetry makes the steps cheaper, but not the repairs.
+    The `classes` of pairs of a symmetric graph make the steps cheaper, but not the repairs.
     """
     n = bracket.graph.n
     require_memory(cost.bpm_bytes(n), f"the boundary point method on {n:,} vertices")
     bracket.reserve(2 * cost.eigen_seconds(n))
     if bracket.verdict():
         return
-    form, spent = _Solve(bracket, packing or Packing(n)), 0.0
+    if classes is None or n < _BLOCKS_FROM:
+        packing = Packing(n)
+    else:
+        with clock.paused():
+            from thetaset.sdp.block_packing import block_packing
+        packing = block_packing(classes)
+    form, spent = _Solve(bracket, packing), 0.0
     for point in points(form, form.start(warm_start), _PACE):
         bracket.solver = "bpm"
         bracket.iterations += 1
         if not point.exact:
-            rank = point.projection.rank
-            spent += sum(cost.linear_step_seconds(order, order * rank // n) for order in form.packing.orders)
+            thin = min(point.projection.rank, n - point.projection.rank) / n
+            spent += sum(1.2e-10 * thin * order**3 + 7e-9 * order**2 + 1e-4 for order in packing.orders)
             form.target_error = math.inf if bracket.verdict() else form.target_error
             continue
         bracket.reserve(2 * cost.eigen_seconds(n))
@@ -55,7 +63,7 @@ def boundary_point_steps(
             if stalled or bracket.verdict():
                 return
         yield Stage(spent, point.error / form.target_error, partial(form.as_start, point))
-        spent += form.packing.eigen_seconds
+        spent += form.eigen_seconds
 
 
 class _Solve(TraceForm):
@@ -64,7 +72,8 @@ class _Solve(TraceForm):
     def __init__(self, bracket: Bracket, packing: Packing) -> None:
         super().__init__(bracket.graph, packing)
         self._bracket, self._width_per_error, self._boost = bracket, 5.0, 1.0
-        self._pause = int(50 * min(cost.eigen_seconds(packing.order) / packing.eigen_seconds, 10))
+        self.eigen_seconds = sum(map(cost.eigen_seconds, packing.orders))
+        self._pause = int(50 * min(cost.eigen_seconds(packing.order) / self.eigen_seconds, 10))
         self._next_offer, self._next_tuning = bracket.iterations + 50 + self._pause, 9
 
     def start(self, warm_start: ThetaSolution | None) -> Floats:
@@ -104,7 +113,7 @@ class _Solve(TraceForm):
 
     def as_start(self, point: Point) -> ThetaSolution:
         """This iterate, for another solver."""
-        factor = point.projection.factor() * self.scales[:, None]
+        factor = positive_factor(self.packing.unpack(point.primal)) * self.scales[:, None]
         return self._bracket.as_start(factor, self.edge_duals(point), self.estimate(point))
 
     def retuned(self, point: Point) -> Floats | None:

@@ -1,23 +1,25 @@
 """A feasible primal-dual interior point method, with Mehrotra's predictor and corrector."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from thetaset.graph import Graph
-from thetaset.runtime.arrays import Floats
-from thetaset.runtime.machine import require_memory
+from thetaset.runtime.arrays import Floats, Ints
+from thetaset.runtime.machine import one_blas_pool, require_memory
+from thetaset.sdp import cost
 from thetaset.sdp.bracket import Bracket
-from thetaset.sdp.dense import cholesky, inner, inverse_from_cholesky, product
+from thetaset.sdp.dense import cholesky, inner, inverse_from_cholesky, product, symmetric_part
 from thetaset.sdp.shortcuts.combinatorial import offer_rounded
 from thetaset.sdp.shortcuts.quotient import Quotient
-from thetaset.sdp.solution import ThetaSolution, dual_slack, root_weights
-from thetaset.sdp.solvers.schur import Span, newton_system, symmetric_part
+from thetaset.sdp.solution import ThetaSolution, dual_slack
+from thetaset.sdp.solvers.schur import Form, newton_system
+from thetaset.sdp.solvers.span import Span
 
 _MOST_ITERATIONS = 100
+_MOST_STALLS = 4
 _REFINEMENTS = 3
 _REFINE_BELOW = 1e-4
 """The relative gap below which the non-edges' Schur matrix is too ill-conditioned for one solve."""
@@ -38,81 +40,65 @@ class _Side:
     factor: Floats
 
 
-class _Feasible:
-    """Puts a matrix back on its side's linear constraints, which rounding errors erode."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.objective = np.outer(root_weights(graph), root_weights(graph))
-
-    def restored_primal(self, matrix: Floats) -> Floats:
-        low, high = self.graph.edges.T
-        matrix[low, high] = matrix[high, low] = 0
-        matrix /= np.trace(matrix)
-        return matrix
-
-    def restored_dual(self, matrix: Floats) -> Floats:
-        return dual_slack(self.graph, *self.dual_values(matrix))
-
-    def dual_values(self, matrix: Floats) -> tuple[float, Floats]:
-        low, high = self.graph.edges.T
-        bound = float(np.mean(matrix.diagonal() + self.graph.weights))
-        return bound, matrix[low, high] + self.objective[low, high]
+def cheapest_form(graph: Graph, classes: Ints | None) -> Form:
+    """The quotient if its whole step costs less than the products of full matrices, and else the span."""
+    quotient = None if classes is None else Quotient(graph, classes)
+    if quotient and quotient.step_seconds < cost.ipm_step_seconds(graph.n, 0, 0):
+        return quotient
+    return Span(graph, classes)
 
 
-def run_interior_point(bracket: Bracket, span: Span | Quotient, warm_start: ThetaSolution | None) -> None:
+def run_interior_point(bracket: Bracket, form: Form, warm_start: ThetaSolution | None) -> None:
     """Iterate until the bracket has a verdict, or rounding errors stall the method.
 
     A `Quotient` takes no warm start.
     """
-    graph = bracket.graph
-    require_memory(span.memory, f"the interior point method with {span.size:,} variables")
-    bracket.reserve(span.step_seconds)
+    require_memory(form.memory, f"the interior point method with {form.size:,} variables")
+    bracket.reserve(form.step_seconds)
     if bracket.verdict():
         return
-    feasible = span if isinstance(span, Quotient) else _Feasible(graph)
-    warm = _warm_start(graph, span, warm_start) if warm_start and isinstance(span, Span) else None
-    primal, dual = warm or _cold_start(graph, feasible.objective)
     bracket.solver = "ipm"
-    if warm:
-        _offer(bracket, feasible, primal, dual)
-    stalls, single = 0, span.size >= _SINGLE_FROM and span.on_edges
+    # An offer may end the solve early, by a stable set, but it costs far more than a step on a quotient.
+    eagerness = 10 if isinstance(form, Span) else 0.5
+    # A Cholesky factorisation of order 3n costs about as much as an eigendecomposition of order n.
+    with one_blas_pool(max(form.n, form.size / 3)):
+        warm = _warm_start(form, warm_start) if warm_start and isinstance(form, Span) else None
+        for step, (primal, dual) in enumerate(_iterates(form, *(warm or _cold_start(form)))):
+            bracket.iterations += step > 0
+            gap, value = inner(primal.matrix, dual.matrix), inner(primal.matrix, form.objective)
+            bracket.reserve(form.step_seconds)
+            if gap <= max(eagerness * bracket.useful_gap(value), 1e-6 * value) or bracket.verdict():
+                _offer(bracket, form, primal, dual)
+                if bracket.verdict():
+                    return
+        _offer(bracket, form, primal, dual)
+
+
+def _iterates(form: Form, primal: _Side, dual: _Side) -> Iterator[tuple[_Side, _Side]]:
+    """The start, and the points that follow it until rounding errors prevent progress."""
+    stalls, single, gap = 0, form.size >= _SINGLE_FROM and form.on_edges, math.inf
     for _ in range(_MOST_ITERATIONS):
-        if bracket.verdict() or stalls == 4:
-            break
-        gap = inner(primal.matrix, dual.matrix)
-        single = single and gap > _SINGLE_ABOVE * inner(primal.matrix, feasible.objective)
-        moved = _step(span, feasible, primal, dual, single)
-        if moved is None and single:
-            single = False
-            continue
-        if moved is None:
-            break
-        primal, dual = moved
-        bracket.iterations += 1
-        bracket.reserve(span.step_seconds)
-        new_gap = inner(primal.matrix, dual.matrix)
-        stalls = stalls + 1 if new_gap > 0.95 * gap else 0
-        value = inner(primal.matrix, feasible.objective)
-        near = new_gap <= 10 * bracket.useful_gap(value) or new_gap < 1e-6 * value
-        if isinstance(span, Quotient):  # its steps cost far less than an offer
-            near = new_gap <= 0.5 * bracket.useful_gap(value)
-        if near or bracket.verdict():
-            _offer(bracket, feasible, primal, dual)
-    if not bracket.verdict():
-        _offer(bracket, feasible, primal, dual)
-
-
-def _offer(bracket: Bracket, feasible: _Feasible | Quotient, primal: _Side, dual: _Side) -> None:
-    bound, duals = feasible.dual_values(dual.matrix)
-    bracket.offer_dual(duals, bound)
-    if isinstance(feasible, Quotient):
-        if (full := _side(feasible.full_primal(primal.matrix))) is None:
+        yield primal, dual
+        previous, gap = gap, inner(primal.matrix, dual.matrix)
+        stalls = stalls + 1 if gap > 0.95 * previous else 0
+        if stalls == _MOST_STALLS:
             return
-        primal = full
-    bracket.offer_primal(primal.factor)
-    if not bracket.verdict():
-        offer_rounded(bracket, primal.matrix.diagonal() / bracket.graph.weights, primal.matrix)
+        single = single and gap > _SINGLE_ABOVE * inner(primal.matrix, form.objective)
+        moved = _step(form, primal, dual, single)
+        if moved is None and single:
+            moved, single = _step(form, primal, dual, False), False
+        if moved is None:
+            return
+        primal, dual = moved
+
+
+def _offer(bracket: Bracket, form: Form, primal: _Side, dual: _Side) -> None:
+    bound, duals = form.dual_values(dual.matrix)
+    bracket.offer_dual(duals, bound)
+    if full := _side(form.full_primal(primal.matrix)):
+        bracket.offer_primal(full.factor)
+        if not bracket.verdict():
+            offer_rounded(bracket, full.matrix.diagonal() / bracket.graph.weights, full.matrix)
 
 
 def recentred(start: ThetaSolution) -> ThetaSolution:
@@ -125,22 +111,22 @@ def recentred(start: ThetaSolution) -> ThetaSolution:
     )
 
 
-def _warm_start(graph: Graph, span: Span, start: ThetaSolution) -> tuple[_Side, _Side] | None:
+def _warm_start(span: Span, start: ThetaSolution) -> tuple[_Side, _Side] | None:
     """The given point, moved towards the centre only as far as it must be."""
-    matrix, centre = span.averaged(start.trace_matrix()), np.eye(graph.n) / graph.n
-    slack = span.averaged(dual_slack(graph, start.upper, start.edge_duals))
+    matrix, identity = span.restored_primal(start.trace_matrix()), np.eye(span.n)
+    slack = span.restored_dual(dual_slack(span.graph, start.upper, start.edge_duals))
     first = max((start.upper - start.lower) / start.upper, 1e-9) / 100
     for blend in (0, *np.geomspace(first, 1, 12)[:-1]):
-        primal = _side((1 - blend) * matrix + blend * centre)
-        dual = _side(slack + blend * start.upper * np.eye(graph.n))
+        primal = _side((1 - blend) * matrix + blend / span.n * identity)
+        dual = _side(slack + blend * start.upper * identity)
         if primal and dual and _is_central(primal, dual):
             return primal, dual
     return None
 
 
-def _cold_start(graph: Graph, objective: Floats) -> tuple[_Side, _Side]:
-    identity = np.eye(len(objective))
-    centre, slack = identity / len(objective), 1.2 * float(graph.weights.sum()) * identity - objective
+def _cold_start(form: Form) -> tuple[_Side, _Side]:
+    centre = np.eye(form.n) / form.n
+    slack = 1.2 * float(form.graph.weights.sum()) * np.eye(form.n) - form.objective
     return _Side(centre, np.sqrt(centre)), _Side(slack, np.linalg.cholesky(slack))
 
 
@@ -155,13 +141,11 @@ def _is_central(primal: _Side, dual: _Side) -> bool:
     return cholesky(both, overwrite=True) is not None
 
 
-def _step(
-    span: Span | Quotient, feasible: _Feasible | Quotient, primal: _Side, dual: _Side, single: bool
-) -> tuple[_Side, _Side] | None:
+def _step(form: Form, primal: _Side, dual: _Side, single: bool) -> tuple[_Side, _Side] | None:
     """One predictor-corrector iteration. The leader is the side that moves within the span."""
-    leader, follower = (dual, primal) if span.on_edges else (primal, dual)
+    leader, follower = (dual, primal) if form.on_edges else (primal, dual)
     inverse = inverse_from_cholesky(leader.factor)
-    direction = newton_system(span, follower.matrix, inverse, feasible.objective, single)
+    direction = newton_system(form, follower.matrix, inverse, single)
     if direction is None:
         return None
     gap = inner(leader.matrix, follower.matrix)
@@ -172,15 +156,12 @@ def _step(
     shortest = min(lead_length, follow_length)
     centring = min(1.0, max(predicted / gap, 0.0) ** max(1.0, 3 * shortest**2))
 
-    late = gap < _REFINE_BELOW * inner(primal.matrix, feasible.objective)
-    delicate = late and not span.on_edges
+    delicate = not form.on_edges and gap < _REFINE_BELOW * inner(primal.matrix, form.objective)
     second_order = symmetric_part(product(product(follow, lead), inverse))
-    lead, follow = direction(centring * gap / span.n * inverse - second_order, _REFINEMENTS * delicate)
-    if late and isinstance(span, Span):  # the Schur matrix would magnify a loss of symmetry
-        follow = span.averaged(follower.matrix + follow) - follower.matrix
-    primal_move, dual_move = (follow, lead) if span.on_edges else (lead, follow)
-    new_primal = _moved(primal, primal_move, feasible.restored_primal, shortest)
-    new_dual = _moved(dual, dual_move, feasible.restored_dual, shortest)
+    lead, follow = direction(centring * gap / form.n * inverse - second_order, _REFINEMENTS * delicate)
+    primal_move, dual_move = (follow, lead) if form.on_edges else (lead, follow)
+    new_primal = _moved(primal, primal_move, form.restored_primal, shortest)
+    new_dual = _moved(dual, dual_move, form.restored_dual, shortest)
     return (new_primal, new_dual) if new_primal and new_dual else None
 
 

@@ -1,18 +1,15 @@
 """The augmented Lagrangians that the low-rank solver minimises: a cheap one first, then a scaled one."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 
 import numpy as np
-from scipy.linalg import blas
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.jit import fast_kernel
+from thetaset.runtime.lapack import blas
 from thetaset.runtime.machine import available_memory
-from thetaset.sdp import cost
 from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.dense import eigen, inner, product
 from thetaset.sdp.solution import root_weights
@@ -29,6 +26,11 @@ _SPARE_COLUMNS = 12
 _GROWTH = 1.5
 
 
+def factor_bytes(graph: Graph, rank: int) -> float:
+    """The memory of a Lagrangian with this many columns: copies of the factor, and values on the edges."""
+    return 120.0 * graph.n * rank + 150.0 * graph.m
+
+
 class Lagrangian:
     """L(U) = ‖U − seᵀ‖² + Σ_edges (2 M_ij p_ij + ρ_ij p_ij²), where p_ij = u_i · u_j.
 
@@ -39,6 +41,8 @@ class Lagrangian:
     """The L-BFGS steps between two updates of the multipliers."""
     remembered = 3
     """The pairs that L-BFGS keeps."""
+    edge_seconds = 8e-10
+    """The nominal time of a step, for each edge and column."""
 
     def __init__(self, graph: Graph, vectors: Floats, multipliers: Floats, rng: np.random.Generator) -> None:
         self.graph, self.vectors, self.multipliers, self.rng = graph, vectors, multipliers, rng
@@ -52,7 +56,8 @@ class Lagrangian:
     @property
     def seconds(self) -> float:
         """The nominal time of `minimise`."""
-        return self.steps * cost.lowrank_step_seconds(self.graph.n, self.graph.m, self.vectors.shape[1])
+        n, rank = self.vectors.shape
+        return self.steps * ((8e-9 * n + self.edge_seconds * self.graph.m) * rank + 3e-4)
 
     def edge_products(self, vectors: Floats) -> Floats:
         """u_i · u_j for each edge."""
@@ -94,10 +99,7 @@ class Lagrangian:
         n, rank = self.vectors.shape
         others, wider = self.vectors[:, 1:], min(n + 1, math.ceil(_GROWTH * rank))
         squares, _ = eigen(product(others.T, others))
-        if (
-            squares[0] <= _FADED * squares[-1]
-            or cost.lowrank_bytes(n, self.graph.m, wider) > available_memory() / 2
-        ):
+        if squares[0] <= _FADED * squares[-1] or factor_bytes(self.graph, wider) > available_memory() / 2:
             return
         noise = self.rng.standard_normal((n, wider - rank)) * math.sqrt(_FADED * squares[-1] / n)
         self.vectors = np.hstack([self.vectors, noise.astype(self.vectors.dtype)])
@@ -179,16 +181,12 @@ class ScaledLagrangian(Lagrangian):
 
     steps = 100
     remembered = 1
+    edge_seconds = 2.5e-9
 
     def __init__(self, start: Lagrangian) -> None:
         vectors = _without_faded(start.vectors.astype(np.float64))
         super().__init__(start.graph, vectors, start.multipliers, start.rng)
         self.penalty = _SCALED_PENALTY
-
-    @property
-    def seconds(self) -> float:
-        """The nominal time of `minimise`."""
-        return self.steps * cost.scaled_step_seconds(self.graph.n, self.graph.m, self.vectors.shape[1])
 
     def rebalance(self, primal_loss: float, dual_loss: float) -> None:
         """The penalty never falls below its start, since the multipliers would then move too slowly."""

@@ -8,10 +8,7 @@ The multipliers of the edges are the entries of a matrix M with unit diagonal, a
 bound sᵀM⁻¹s. An iteration costs O((n + m) · rank); only the proof factors a large matrix.
 """
 
-from __future__ import annotations
-
 import math
-from collections.abc import Generator
 from functools import partial
 from itertools import count
 from operator import attrgetter
@@ -20,17 +17,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
+from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
-from thetaset.runtime.machine import available_memory
-from thetaset.sdp import cost
-from thetaset.sdp.bracket import Bracket, Stage
+from thetaset.runtime.machine import available_memory, require_memory
+from thetaset.sdp.bracket import Bracket, Stage, Stages
 from thetaset.sdp.dense import inner
-from thetaset.sdp.shortcuts.clique_cover import cheapest_cover
 from thetaset.sdp.shortcuts.combinatorial import offer_rounded
 from thetaset.sdp.solution import ThetaSolution, facing_first_axis, root_weights
-from thetaset.sdp.solvers.lagrangian import Lagrangian, ScaledLagrangian
-from thetaset.sdp.sparse.certificate import sparse_matrix
+from thetaset.sdp.solvers.lagrangian import Lagrangian, ScaledLagrangian, factor_bytes
+from thetaset.sdp.sparse_proof import sparse_matrix
 
+_FACTOR_ENTRIES, _FEWEST_COLUMNS = 2_000_000, 20
+"""A large graph starts with a factor of about this many entries, but with no fewer columns than this."""
 _LANCZOS_STEPS = 150
 _SCALED_LANCZOS_STEPS = 600
 """Near the optimum the largest eigenvalues lie close together, and it takes more steps to part them."""
@@ -39,8 +37,6 @@ _SCALED_BELOW = 5e-4
 _CHEAP_ROUNDS = 10
 _SETTLED = 0.1
 """It takes over after this many multiplier updates, once the bracket has this relative width."""
-_NEARLY_STABLE = 0.99
-"""A stable set with this share of θ suggests θ = α, which a cover by cliques may prove."""
 _SADDLE_LAG = 10
 """A dual side that lags this many times as much as the primal side suggests a saddle point."""
 _GROWTH_EVERY = 30
@@ -56,21 +52,21 @@ class _Estimate(NamedTuple):
     bound: float
 
 
-def low_rank_steps(
-    bracket: Bracket, warm_start: ThetaSolution | None, seed: int
-) -> Generator[Stage, None, None]:
+def low_rank_steps(bracket: Bracket, warm_start: ThetaSolution | None, seed: int) -> Stages:
     """Iterate until an estimate says that the bracket can close, or time is short; then certify.
 
     After each update of the multipliers it yields. Closing the generator certifies the best dual point.
     """
     graph = bracket.graph
+    purpose = f"θ of a connected graph with {graph.n:,} vertices and {graph.m:,} edges"
+    require_memory(factor_bytes(graph, _first_rank(graph)) + bracket.certifier.memory, purpose)
     bracket.reserve(bracket.certifier.seconds)
     if bracket.verdict():
         return
     bracket.solver = "lowrank"
     rng = np.random.default_rng(seed)
     multipliers = np.zeros(graph.m) if warm_start is None else warm_start.edge_duals / warm_start.upper
-    lagrangian = Lagrangian(graph, _first_vectors(bracket, warm_start, rng), multipliers, rng)
+    lagrangian = Lagrangian(graph, _first_vectors(graph, warm_start, rng), multipliers, rng)
     best = _Estimate(lagrangian.multipliers, math.inf)
     narrowest, since, spent = math.inf, 0, 0.0
     try:
@@ -80,9 +76,6 @@ def low_rank_steps(
             value = _offer_primal(bracket, lagrangian)
             estimate, eigenvector = _dual_estimate(lagrangian, value, seed)
             best = min(best, estimate, key=attrgetter("bound"))
-            nearly_stable = rounds > 1 and bracket.stable_weight > _NEARLY_STABLE * value
-            if nearly_stable and (cover := cheapest_cover(bracket)):
-                cover.offer(bracket)
             width = min(best.bound, bracket.upper) - bracket.lower
             narrowest, since = (width, 0) if width < 0.95 * narrowest else (narrowest, since + 1)
             if width < 0.9 * bracket.useful_gap(value) and not bracket.verdict():
@@ -113,14 +106,20 @@ def _scaling_is_due(bracket: Bracket, lagrangian: Lagrangian, rounds: int, width
     graph, lower = bracket.graph, bracket.lower
     tight = bracket.useful_gap(lower) < _SCALED_BELOW * lower
     settled = rounds >= _CHEAP_ROUNDS and width < _SETTLED * lower
-    needed = cost.scaled_bytes(graph.n, graph.m, lagrangian.vectors.shape[1])
+    rank = lagrangian.vectors.shape[1]
+    preconditioners, lanczos_bases = 16.0 * rank * min(2 * graph.m, graph.n * rank), 10_000.0 * graph.n
+    needed = factor_bytes(graph, rank) + preconditioners + lanczos_bases
     return tight and settled and needed < available_memory() / 2
 
 
-def _first_vectors(bracket: Bracket, warm_start: ThetaSolution | None, rng: np.random.Generator) -> Floats:
-    graph = bracket.graph
-    rank = cost.lowrank_rank(graph.n, graph.m)
-    roots = root_weights(graph)
+def _first_rank(graph: Graph) -> int:
+    """Some optimum has a rank of at most √(2m) + 1, and most have far less."""
+    affordable = max(_FACTOR_ENTRIES // graph.n, _FEWEST_COLUMNS)
+    return min(graph.n + 1, math.ceil(0.7 * math.sqrt(2 * graph.m)) + 6, affordable)
+
+
+def _first_vectors(graph: Graph, warm_start: ThetaSolution | None, rng: np.random.Generator) -> Floats:
+    rank, roots = _first_rank(graph), root_weights(graph)
     noise = rng.standard_normal((graph.n, rank))
     vectors = noise * (roots / np.sqrt(rank * (graph.degrees + 1)))[:, None]
     if warm_start is not None and warm_start.factor.any():

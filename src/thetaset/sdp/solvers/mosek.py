@@ -1,7 +1,5 @@
 """MOSEK as a back end, through its Optimizer API."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -15,9 +13,11 @@ from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.budget import Budget, clock
 from thetaset.runtime.machine import require_memory
+from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.certify import certified_upper
-from thetaset.sdp.settings import SOLVERS, ThetaSettings
-from thetaset.sdp.solution import ThetaSolution, normalized_primal, root_weights
+from thetaset.sdp.dense import positive_factor
+from thetaset.sdp.settings import SOLVERS
+from thetaset.sdp.solution import root_weights
 
 _BUILT_IN = "the built-in solvers need none: " + ", ".join(name for name in SOLVERS if name != "mosek")
 
@@ -48,39 +48,22 @@ class MosekAnswer:
     stop_reason: str
 
 
-def solve_mosek(graph: Graph, settings: ThetaSettings, budget: Budget) -> ThetaSolution:
-    """Bracket θ with MOSEK. The bounds are certified as those of every other solver."""
-    start, roots = clock.now(), root_weights(graph)
-    scale = float(roots.max(initial=0)) ** 2
-    if not scale:
-        require_mosek()
-        point = np.zeros((graph.n, 0)), np.ones(graph.n) / max(graph.n, 1), np.zeros(graph.m)
-        return ThetaSolution(graph, 0, 0, *point, "mosek", 0, "converged", 0)
+def run_mosek(bracket: Bracket) -> None:
+    """Offer MOSEK's answer to the bracket, which certifies it as that of every other solver."""
+    graph, goal = bracket.graph, bracket.goal
     require_model_memory(graph.n, graph.m + 1)
-    tolerance = settings.tolerance / (float(roots @ roots) if settings.absolute else 1)
-    answer = solve_model(
-        _theta_model(graph, roots / math.sqrt(scale)), tolerance, budget, settings.max_iterations
-    )
-    factor, diagonal, lower = feasible_primal(graph, answer.primal)
-    duals = answer.duals[1:] * (scale / 2)
-    upper = certified_upper(graph, duals)
-    converged = upper - lower <= settings.tolerance * (1 if settings.absolute else lower)
-    reason, seconds = "converged" if converged else answer.stop_reason, clock.now() - start
-    return ThetaSolution(
-        graph, lower, upper, factor, diagonal, duals, "mosek", answer.iterations, reason, seconds
-    )
-
-
-def feasible_primal(graph: Graph, matrix: Floats) -> tuple[Floats, Floats, float]:
-    """The factor, diagonal and value of a feasible B near a symmetric matrix."""
-    values, vectors = np.linalg.eigh(matrix)
-    factor = vectors[:, values > 0] * np.sqrt(values[values > 0])
-    return normalized_primal(graph, factor, np.full(graph.n, 1e-14))
+    tolerance = goal.relative + goal.absolute / float(graph.weights.sum())
+    answer = solve_model(_theta_model(graph), tolerance, bracket.budget, goal.max_iterations)
+    bracket.iterations += answer.iterations
+    bracket.offer_primal(positive_factor(answer.primal), np.full(graph.n, 1e-14))
+    bracket.offer_certified(answer.duals[1:] / 2, certified_upper(graph, answer.duals[1:] / 2))
+    if answer.stop_reason == "time_limit":
+        bracket.reserve(math.inf)
 
 
 def require_mosek() -> None:
     """Refuse at once if MOSEK cannot solve, which only a try can tell."""
-    solve_model(_theta_model(Graph.from_edges(2), np.ones(2)), 1e-3, Budget())
+    solve_model(_theta_model(Graph.from_edges(2)), 1e-3, Budget())
 
 
 def require_model_memory(order: int, constraints: int) -> None:
@@ -119,9 +102,9 @@ def _library() -> Any:
     return mosek
 
 
-def _theta_model(graph: Graph, roots: Floats) -> Model:
+def _theta_model(graph: Graph) -> Model:
     """The trace form: tr B = 1 and B_ij = 0 on the edges."""
-    n, (low, high) = graph.n, graph.edges.T.astype(np.int64)
+    n, roots, (low, high) = graph.n, root_weights(graph), graph.edges.T.astype(np.int64)
     rows = np.concatenate([np.zeros(n, dtype=np.int64), 1 + np.arange(graph.m)])
     columns = np.concatenate([np.arange(n) * (n + 1), high * n + low])
     matrix = sparse.coo_array((np.ones(len(rows)), (rows, columns)), shape=(graph.m + 1, n * n))

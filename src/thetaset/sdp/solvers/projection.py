@@ -6,44 +6,46 @@ import numpy as np
 
 from thetaset.runtime.arrays import Floats
 from thetaset.sdp.dense import eigen, product
+from thetaset.sdp.packing import Packing
 
 
 class Projection:
-    """W₊, the positive semidefinite matrix nearest to a symmetric W, in W's own precision."""
+    """`positive` is W₊, the semidefinite matrix nearest to a packed W, in W's own precision."""
+
+    def __init__(self, packing: Packing, vector: Floats) -> None:
+        self._packing, self._blocks = packing, [_Block(matrix) for matrix in packing.split(vector)]
+        self.positive = packing.joined([block.positive() for block in self._blocks])
+        self.rank = int(np.dot([block.rank for block in self._blocks], packing.repeats))
+
+    def derivative(self, change: Floats) -> Floats:
+        """The first-order change of W₊ when W changes by a packed float32 matrix."""
+        changes = zip(self._blocks, self._packing.split(change), strict=True)
+        return self._packing.joined([block.derivative(own) for block, own in changes])
+
+
+class _Block:
+    """One diagonal block QΛQᵀ of W."""
 
     def __init__(self, matrix: Floats) -> None:
-        self.matrix = matrix
         self._values, self._vectors = eigen(matrix)
         self._negatives = int(np.searchsorted(self._values, 0, side="right"))
         self.rank = len(matrix) - self._negatives
         self._few_positive = self.rank <= self._negatives
 
-    @cached_property
-    def factor(self) -> Floats:
-        """F with FFᵀ = W₊."""
-        positive = slice(self._negatives, None)
-        factor: Floats = self._vectors[positive].T * np.sqrt(self._values[positive])
-        return factor
-
-    @cached_property
     def positive(self) -> Floats:
-        """W₊."""
-        if not self.rank:
-            return np.zeros_like(self.matrix)
-        return product(self.factor, self.factor.T)
+        """QΛ₊Qᵀ."""
+        factor = self._vectors[self._negatives :].T * np.sqrt(self._values[self._negatives :])
+        return product(factor, factor.T)
 
     def derivative(self, change: Floats) -> Floats:
-        """The first-order change of W₊ when W changes by a symmetric float32 matrix Δ.
+        """Q(Ω ∘ QᵀΔQ)Qᵀ for a change Δ, where Ω_ij = (λ_i⁺ − λ_j⁺) / (λ_i − λ_j).
 
-        With W = QΛQᵀ it is Q(Ω ∘ QᵀΔQ)Qᵀ, where Ω_ij = (λ_i⁺ − λ_j⁺) / (λ_i − λ_j). Only the rows
-        of the smaller side of the spectrum are formed, so it costs a fraction of a new projection.
+        Only the rows of the smaller side of the spectrum are formed, so it costs a fraction of a projection.
         """
         vectors, side, weights = self._linearisation
-        half = np.zeros_like(change)
-        if len(side):
-            rotated = product(product(side, change), vectors.T)
-            rotated *= weights
-            half = product(side.T, product(rotated, vectors))
+        rotated = product(product(side, change), vectors.T)
+        rotated *= weights
+        half = product(side.T, product(rotated, vectors))
         both: Floats = half + half.T
         return both if self._few_positive else np.subtract(change, both, out=both)
 

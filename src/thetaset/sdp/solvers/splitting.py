@@ -25,8 +25,9 @@ import numpy as np
 
 from thetaset.runtime.arrays import Floats
 from thetaset.sdp.dense import norm
-from thetaset.sdp.packing import PackedProjection, Packing
+from thetaset.sdp.packing import Packing
 from thetaset.sdp.solvers.anderson import Anderson
+from thetaset.sdp.solvers.projection import Projection
 
 SINGLE_PRECISION_ABOVE = 3e-5
 """The relative residual down to which eigendecompositions are in float32."""
@@ -43,7 +44,7 @@ class Point:
     state: Floats
     primal: Floats
     residual: Floats
-    projection: PackedProjection
+    projection: Projection
     """That of the last exact point."""
     exact: bool
     steps: int
@@ -122,12 +123,12 @@ def points(linear: LinearPart, state: Floats, pace: Pace) -> Iterator[Point]:
 
 def _exact(linear: LinearPart, state: Floats, last_error: float, steps: int) -> Point:
     single = last_error > SINGLE_PRECISION_ABOVE
-    projection = linear.packing.project(state.astype(np.float32, copy=False) if single else state)
+    projection = Projection(linear.packing, state.astype(np.float32, copy=False) if single else state)
     return _point(linear, state, projection.positive, projection, True, steps)
 
 
 def _point(
-    linear: LinearPart, state: Floats, primal: Floats, projection: PackedProjection, exact: bool, steps: int
+    linear: LinearPart, state: Floats, primal: Floats, projection: Projection, exact: bool, steps: int
 ) -> Point:
     reflected = primal - state
     reflected += primal

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solution import dual_slack
 from thetaset.sdp.solve import solve_theta
-from thetaset.sdp.sparse.certificate import column_counts, sparse_matrix, sparse_upper_if_feasible
+from thetaset.sdp.sparse_proof import column_counts, sparse_matrix, sparse_upper_if_feasible
 
 
 @given(st.integers(2, 9), st.integers(0, 10**6), st.sampled_from([0, 1e-16, 1e-15, 1e-14, 1e-9, 1e-3]))
