@@ -78,4 +78,4 @@ def _small(values: _Hashes, salt: int) -> Floats:
 def _distinct(values: _Hashes) -> _Hashes:
     """The values without repeats, in order. `np.unique` takes several times as long."""
     ordered = np.sort(values, axis=None)
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    return np.extract(np.append(True, ordered[1:] != ordered[:-1]), ordered)

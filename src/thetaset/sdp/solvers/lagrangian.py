@@ -56,8 +56,8 @@ class Lagrangian:
     @property
     def seconds(self) -> float:
         """The nominal time of `minimise`."""
-        n, rank = self.vectors.shape
-        return self.steps * ((8e-9 * n + self.edge_seconds * self.graph.m) * rank + 3e-4)
+        per_column = 8e-9 * self.graph.n + self.edge_seconds * self.graph.m
+        return self.steps * (per_column * len(self.vectors.T) + 3e-4)
 
     def edge_products(self, vectors: Floats) -> Floats:
         """u_i · u_j for each edge."""
