@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from thetaset.runtime.arrays import Floats, Ints
+from thetaset.sdp import cost
 from thetaset.sdp.dense import smallest_eigenvalue
 
 
@@ -27,6 +28,11 @@ class Packing:
     def _set(self, entries: Ints, slots: Ints, lengths: Floats, diagonal_places: int) -> None:
         self.entries, self.slots, self.lengths, self.order = entries, slots, lengths, len(slots)
         self.diagonal, self._single_lengths = slice(diagonal_places), lengths.astype(np.float32)
+
+    @property
+    def eigen_seconds(self) -> float:
+        """The nominal time of a projection."""
+        return sum(map(cost.eigen_seconds, self.orders))
 
     def pack(self, matrix: Floats) -> Floats:
         """The vector of a matrix."""

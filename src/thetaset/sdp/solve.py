@@ -51,9 +51,7 @@ def solve_theta(
     splits = warm_start is None and (settings.shortcuts or settings.solver == "auto")
     with one_blas_pool(graph.n):
         if not budget.affords_edges(graph.m):
-            bracket = Bracket(graph, goal, budget)  # its first points never look at the edges
-            bracket.reserve(math.inf)
-            solution = bracket.solution()
+            solution = _without_edges(Bracket(graph, goal, budget))
         elif splits or not graph.m or graph.weights.min() <= 0:
             solution = _solve_parts(settings, budget, seed, graph, goal)
         else:
@@ -64,6 +62,15 @@ def solve_theta(
     lower = max(solution.lower - 4 * (graph.n + 1) * math.ulp(0), 0.0)
     seconds = clock.now() - started
     return replace(solution, graph=graph, lower=lower, upper=upper, solver=solver, seconds=seconds)
+
+
+def _without_edges(bracket: Bracket) -> ThetaSolution:
+    """max w ≤ θ ≤ Σ w, by B = eeᵀ for the heaviest vertex and by Y = 0. It never looks at the edges."""
+    weights = np.maximum(bracket.graph.weights, 0)
+    bracket.diagonal = np.eye(1, len(weights), int(weights.argmax()))[0]
+    bracket.lower = math.nextafter(weights.max(), 0)
+    bracket.reserve(math.inf)
+    return bracket.solution()
 
 
 def _solve_parts(

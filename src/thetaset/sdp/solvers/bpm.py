@@ -63,7 +63,7 @@ def boundary_point_steps(
             if stalled or bracket.verdict():
                 return
         yield Stage(spent, point.error / form.target_error, partial(form.as_start, point))
-        spent += form.eigen_seconds
+        spent += packing.eigen_seconds
 
 
 class _Solve(TraceForm):
@@ -72,8 +72,7 @@ class _Solve(TraceForm):
     def __init__(self, bracket: Bracket, packing: Packing) -> None:
         super().__init__(bracket.graph, packing)
         self._bracket, self._width_per_error, self._boost = bracket, 5.0, 1.0
-        self.eigen_seconds = sum(map(cost.eigen_seconds, packing.orders))
-        self._pause = int(50 * min(cost.eigen_seconds(packing.order) / self.eigen_seconds, 10))
+        self._pause = int(50 * min(cost.eigen_seconds(packing.order) / packing.eigen_seconds, 10))
         self._next_offer, self._next_tuning = bracket.iterations + 50 + self._pause, 9
 
     def start(self, warm_start: ThetaSolution | None) -> Floats:
