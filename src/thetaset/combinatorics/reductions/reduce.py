@@ -16,12 +16,11 @@ from thetaset.runtime.budget import Budget
 from thetaset.runtime.intrinsics import pointers
 from thetaset.runtime.jit import kernel
 
-ALL_RULES = rules.SIMPLICIAL | rules.FOLD | rules.DOMINATION | rules.GROWTH
+ALL_RULES = rules.FOLD | rules.DOMINATION | rules.GROWTH
 _ANY = 1 << 40
 _STAGES = (
-    (rules.SIMPLICIAL, 2, 2),
-    (rules.SIMPLICIAL | rules.FOLD, 2, 2),
-    (rules.SIMPLICIAL | rules.DOMINATION, _ANY, _ANY),
+    (rules.FOLD, 2, 2),
+    (rules.DOMINATION, _ANY, _ANY),
     (ALL_RULES, 4, 4),
     (ALL_RULES, linked.LOCAL, _ANY),
 )
@@ -99,17 +98,17 @@ class Reduction:
             vertices = np.flatnonzero(np.isin(step.kept, vertices))
         return vertices
 
-    def apply_rules(self, budget: Budget, allowed: int = ALL_RULES) -> None:
+    def apply_rules(self, budget: Budget, allowed: int = ALL_RULES, most_neighbors: int = _ANY) -> None:
         """One round of the local rules. Its work is bounded by a multiple of the graph's size."""
         if not self.graph.n or budget.expired():
             return
         s = linked.new_linked(self.graph, self.weights)
         allowance = _Allowance(self.graph)
-        for stage_rules, first_degree, degree in _STAGES:
+        for stage_rules, first_degree, later_degree in _STAGES:
             if not stage_rules & allowed:
                 continue
-            linked.enqueue_up_to(s, first_degree)
-            status = rules.PAUSED
+            linked.enqueue_up_to(s, min(first_degree, most_neighbors))
+            status, degree = rules.PAUSED, min(later_degree, most_neighbors)
             while status == rules.PAUSED and allowance.lasts(s) and not budget.expired():
                 status = rules.apply_rules(s, stage_rules & allowed, degree, s.tally[linked.WORK] + _SLICE)
             if status != rules.DONE:
@@ -186,7 +185,7 @@ def reduce_graph(graph: Graph, weights: Ints, budget: Budget) -> Reduction:
     plain = Reduction(
         graph if np.array_equal(graph.weights, weights) else graph.with_weights(weights), weights
     )
-    plain.apply_rules(budget, rules.SIMPLICIAL)  # folds would hide a bipartite graph from the LP
+    plain.apply_rules(budget, rules.FOLD, most_neighbors=1)  # larger folds would hide bipartite graphs
     plain.repeat(budget, ALL_RULES & ~rules.GROWTH)
     if not plain.graph.n or plain.graph.degrees.min() > linked.LOCAL:
         return plain
