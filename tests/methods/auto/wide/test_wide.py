@@ -15,7 +15,7 @@ import thetaset
 from thetaset.graph import Graph
 from thetaset.methods.auto.portfolio import solve_auto
 from thetaset.methods.auto.wide import search
-from thetaset.methods.auto.wide.layers import flattened, lowered
+from thetaset.methods.auto.wide.layers import flattened
 from thetaset.methods.problem import Outcome, Problem
 from thetaset.methods.runner import run_method
 from thetaset.methods.table import METHODS
@@ -23,13 +23,6 @@ from thetaset.runtime.budget import Budget
 
 INTEGER_KINDS = st.sampled_from(["spread", "layers", "odd layers", "near ties", "twins"])
 SEEDS = st.integers(0, 10**6)
-
-
-def optima(graph, weights):
-    sets = [np.flatnonzero(bits) for bits in product([0, 1], repeat=graph.n)]
-    totals = {tuple(s): sum(weights[v] for v in s) for s in sets if graph.is_stable(s)}
-    best = max(totals.values())
-    return best, {vertices for vertices, total in totals.items() if total == best}
 
 
 @given(INTEGER_KINDS, SEEDS)
@@ -40,14 +33,6 @@ def test_flattening_keeps_the_order_of_all_sets(kind, seed):
         before, after = (sum(map(int.__mul__, signs, values)) for values in (weights, flat))
         assert (before > 0) == (after > 0)
     assert sum(flat) < 10**6 or "layers" not in kind
-
-
-@given(INTEGER_KINDS, SEEDS)
-def test_lowering_cliques_keeps_the_optima(kind, seed):
-    graph, weights = random_graph(7, 0.4, seed), wide_weights(kind, 7, seed)
-    lower, constant = lowered(graph, weights)
-    best, sets = optima(graph, lower)
-    assert min(lower) > 0 and optima(graph, weights) == (best + constant, sets)
 
 
 @pytest.mark.parametrize("clique", [False, True])

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 
-from thetaset.graph import Graph
 from thetaset.runtime.budget import Budget
 
 GAIN = 256
@@ -28,37 +27,6 @@ def flattened(weights: Sequence[int], budget: Budget | None = None) -> list[int]
     """
     smaller = _flatten(Counter(weights), budget or Budget())
     return [smaller[weight] for weight in weights]
-
-
-def lowered(graph: Graph, weights: Sequence[int]) -> tuple[list[int], int]:
-    """Take a constant off each clique that every optimum meets. Returns the weights and the total taken.
-
-    Let a clique K hold a vertex v that outweighs its neighbours outside K. A stable set that misses K
-    gains by exchanging those for v, so every optimum has exactly one vertex of K. While that stays true,
-    taking a constant off all of K keeps the optima, and lowers no stable set by more than the constant.
-
-    >>> lowered(Graph.from_edges(3, [(0, 1), (1, 2)]), [1001, 1000, 7])
-    ([2, 1, 2], 1004)
-    """
-    weights, total = list(weights), 0
-    for vertex in sorted(range(graph.n), key=weights.__getitem__, reverse=True):
-        around = sorted(graph.neighbors(vertex).tolist(), key=weights.__getitem__, reverse=True)
-        margin = weights[vertex] - sum(weights[other] for other in around)
-        clique, common = [vertex], set(around)
-        constant, size = margin - 1, 1
-        for other in around:
-            if other not in common:
-                break
-            clique.append(other)
-            common.intersection_update(graph.neighbors(other).tolist())
-            margin += weights[other]
-            if (allowed := min(margin, weights[other]) - 1) > constant:
-                constant, size = allowed, len(clique)
-        if constant > 0:
-            total += constant
-            for member in clique[:size]:
-                weights[member] -= constant
-    return weights, total
 
 
 def _flatten(times: Mapping[int, int], budget: Budget) -> dict[int, int]:

@@ -16,10 +16,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from thetaset.combinatorics.simplicial import take_simplicial
 from thetaset.combinatorics.small import SmallSearch
 from thetaset.graph import Graph
 from thetaset.methods.auto.details import NODE_COUNTS
-from thetaset.methods.auto.wide.layers import GAIN, flattened, lowered
+from thetaset.methods.auto.wide.layers import GAIN, flattened
 from thetaset.methods.problem import Outcome, Problem, Progress
 from thetaset.runtime.arrays import Ints
 from thetaset.weights import EXACT_INTEGERS
@@ -93,11 +94,10 @@ class WideSearch:
                 continue
             at_root = len(free) == graph.n
             part, own = graph if at_root else graph.subgraph(free), counts[free]
-            answer = None if at_root else self._by_components(part, own)
-            if answer is not None:
-                held = None
-            elif at_root:
+            if at_root:
                 answer, held = self._coarsely(part, own, start, report)
+            elif easy := self._by_parts(part, own):
+                answer, held = easy, None
             else:
                 answer, held = self._coarsely(part, own, _NOTHING, _ignore)
             best = max(best, np.concatenate([taken, free[answer.vertices]]), key=lambda s: counts[s].sum())
@@ -137,27 +137,24 @@ class WideSearch:
         proved = answer.upper == flat[answer.vertices].sum()
         return _Answer(answer.vertices, counts[answer.vertices].sum() if proved else int(answer.upper * most))
 
-    def _by_components(self, graph: Graph, counts: Counts) -> _Answer | None:
-        """The answer for what is left of a graph, if that falls apart or has become easier."""
-        if not self._clique and graph.n > _SMALL // 2:
-            count, component = graph.components()
-            if count > 1:
-                halves = np.flatnonzero(component < count // 2), np.flatnonzero(component >= count // 2)
-                answers = [self._part(graph.subgraph(half), counts[half]) for half in halves]
-                sets = [half[answer.vertices] for half, answer in zip(halves, answers, strict=True)]
-                return _Answer(np.concatenate(sets), sum(answer.upper for answer in answers))
-        if (direct := self._directly(graph, counts, _NOTHING, _ignore)) is not None or self._clique:
-            return direct
-        lower, constant = lowered(graph, counts.tolist())
-        if sum(lower) * GAIN > counts.sum():
-            return None
-        answer = self._solve(graph, np.array(lower, dtype=object), _NOTHING, _ignore)
-        return _Answer(answer.vertices, answer.upper + constant)
+    def _by_parts(self, graph: Graph, counts: Counts) -> _Answer | None:
+        """The answer for what is left of a graph, if that shrinks, falls apart or has become easier."""
+        if self._clique or graph.n <= _SMALL // 2:
+            return self._directly(graph, counts, _NOTHING, _ignore)
+        taken, _, rest = take_simplicial(graph.with_weights(counts), budget=self._budget)
+        count, component = graph.subgraph(rest).components()
+        if count == 1 and not len(taken):
+            return self._directly(graph, counts, _NOTHING, _ignore)
+        sets, upper = [taken], counts[taken].sum()
+        for half in rest[component < count // 2], rest[component >= count // 2]:
+            answer = self._part(graph.subgraph(half), counts[half])
+            sets, upper = [*sets, half[answer.vertices]], upper + answer.upper
+        return _Answer(np.concatenate(sets), upper)
 
     def _part(self, graph: Graph, counts: Counts) -> _Answer:
-        if self._budget.expired():
+        if not graph.n or self._budget.expired():
             return _Answer(_NOTHING, counts.sum())
-        return self._by_components(graph, counts) or self._solve(graph, counts, _NOTHING, _ignore)
+        return self._by_parts(graph, counts) or self._solve(graph, counts, _NOTHING, _ignore)
 
     def _coarsely(
         self, graph: Graph, counts: Counts, start: Ints, report: Report
