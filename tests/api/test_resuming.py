@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from oracles import brute_force_alpha, random_graph
 
 from thetaset import InputError, api, generate, solve
-from thetaset.methods.auto import portfolio, run, tree_search, whole
+from thetaset.methods.auto import brief, portfolio, tree_search, whole
 from thetaset.methods.auto.clique import search as clique_search
 from thetaset.store.checkpoints import CheckpointFile
 
@@ -39,7 +39,7 @@ def test_resumed_runs_agree_with_brute_force(tmp_path_factory, seed, weights, co
             (portfolio, "_SMALL"),
             (portfolio, "_BRIEF"),
             (whole, "_TINY"),
-            (run, "_LARGEST_BRIEF"),
+            (brief, "_LARGEST"),
         ):
             patch.setattr(module, name, 0)
         patch.setattr(tree_search, "_SLICE", 100)

@@ -27,7 +27,7 @@ _WARM_UPS: dict[str, tuple[str, ...]] = {
     "bounds": (*_THETA, "thetaset.bounds.warm_up"),
     "certificates": (*_AUTO, "thetaset.certificates.prover.warm_up"),
     "cover": (*_AUTO, "thetaset.covering"),
-    "all-optima": (*_AUTO, "thetaset.methods.all_optima"),
+    "all-optima": _AUTO,
 }
 PARTS = tuple(_WARM_UPS)
 """What can be compiled: each method, θ, bounds, certificates, covers, and the listing of optima."""

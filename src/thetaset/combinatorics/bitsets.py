@@ -26,8 +26,8 @@ def pack(members: Bools) -> Ints:
 
 
 def unpack(words: Ints, size: int) -> Bools:
-    """The indicator vector of a set."""
-    return np.unpackbits(words.view(np.uint8), count=size, bitorder="little").astype(bool)
+    """The indicator vectors of the sets whose words lie along the last axis."""
+    return np.unpackbits(words.view(np.uint8), axis=-1, count=size, bitorder="little").astype(bool)
 
 
 @inlined
@@ -65,15 +65,6 @@ def first(bits: Ints, words: int) -> int:
     for index in range(words):
         if bits[index]:
             return index * 64 + lowest_bit(bits[index])
-    return -1
-
-
-@inlined
-def first_common(bits: Ints, others: Ints, words: int) -> int:
-    """The lowest member of both sets, or −1."""
-    for index in range(words):
-        if bits[index] & others[index]:
-            return index * 64 + lowest_bit(bits[index] & others[index])
     return -1
 
 

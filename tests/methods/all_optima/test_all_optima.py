@@ -119,7 +119,7 @@ def test_only_a_proved_solution_of_the_same_problem_saves_the_first_solve(monkey
         solve(path, time_limit=0),
     ):
         assert listed(path, optimum=other) == {frozenset({0, 2})}
-    monkeypatch.setattr(lister.Lister, "first_set", None)
+    monkeypatch.setattr(lister.Lister, "solve", None)
     assert listed(path, optimum=solve(path)) == {frozenset({0, 2})}
 
 

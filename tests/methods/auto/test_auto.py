@@ -53,7 +53,7 @@ def test_two_thousand_small_graphs_agree_with_brute_force(monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_many_pieces_take_turns(threads, no_shortcuts, monkeypatch, union):
-    monkeypatch.setattr(run, "_LARGEST_BRIEF", 0)
+    monkeypatch.setattr("thetaset.methods.auto.brief._LARGEST", 0)
     parts = [random_graph(30, 0.35, seed, "fractional") for seed in range(9)]
     solution = run_method(renumbered(union(parts), 0), AUTO, threads=threads)
     assert solution.status == "optimal"

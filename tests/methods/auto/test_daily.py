@@ -13,7 +13,7 @@ from scipy import optimize
 
 from thetaset import Graph, solve
 from thetaset.combinatorics.large_lp import CliqueLp
-from thetaset.methods.auto import brief, elimination, portfolio, run
+from thetaset.methods.auto import brief, elimination, portfolio
 from thetaset.methods.auto.scheduling import tasks
 from thetaset.methods.auto.symmetric import search_by_symmetry
 
@@ -80,7 +80,7 @@ def test_the_clique_lp_comes_down_to_the_bound_of_the_items():
 
 
 def test_a_large_piece_gets_the_clique_lp_and_then_the_others(monkeypatch, no_shortcuts):
-    monkeypatch.setattr(run, "_LARGEST_BRIEF", 0)
+    monkeypatch.setattr("thetaset.methods.auto.brief._LARGEST", 0)
     for name, value in ("MAX_VERTICES", 0), ("_LARGE", 0), ("_LARGEST_THETA", 0), ("_NEAR", 1.3):
         monkeypatch.setattr(tasks, name, value)
     monkeypatch.setattr(tasks, "_LARGEST_ELIMINATION", 0)

@@ -77,7 +77,7 @@ def test_the_search_alone_needs_memory(memory, new_piece, run_alone, monkeypatch
 
 
 def test_the_graph_as_given_is_eliminated_too(monkeypatch, no_shortcuts):
-    monkeypatch.setattr(run, "_LARGEST_BRIEF", 0)
+    monkeypatch.setattr("thetaset.methods.auto.brief._LARGEST", 0)
     monkeypatch.setattr(run, "tasks_for", lambda *_: [])
     graph = spin_glass(8, 2)
     solution = solve(graph, threads=1)

@@ -31,6 +31,6 @@ class LoggingSearch(BitsetSearch):
     def next_lines(self) -> bytes:
         """Search a little further, and return the steps as lines of JSON. They end when it is not `busy`."""
         self._log = with_space(self._log)
-        if kernel.search(*self._workspaces, self._log, self._room, _NO_STEP_LIMIT) == kernel.IMPROVED:
+        if kernel.search(*self._workspaces, self._log, self._room, _NO_STEP_LIMIT, 0) != kernel.NOTHING:
             raise HeavierSetError
         return drain(self._log.written)

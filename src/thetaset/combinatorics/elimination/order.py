@@ -23,8 +23,6 @@ _PEELED_DEGREE = 4
 _SWEEPS = 3
 _CHEAP_ENTRIES = 3000
 """With this many table entries for each vertex, the tables cost less than a search for a better order."""
-_FILL_REACH = 1.5
-"""Minimum fill is slow. It is tried only if minimum degree stays within this multiple of the widest bag."""
 _POLL = 64
 
 
@@ -49,50 +47,25 @@ def plan_elimination(graph: Graph, widest: int, budget: Budget) -> Plan | None:
     >>> plan_elimination(Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), 10, Budget()).width
     2
     """
-    adjacency = neighbor_sets(graph)
-    steps = _peel(adjacency, min(_PEELED_DEGREE, widest), budget)
-    unplanned = set(adjacency)
-    while unplanned:
-        component = {vertex: adjacency[vertex] for vertex in _breadth_first(adjacency, unplanned.pop())}
-        unplanned.difference_update(component)
-        best = _best_steps(component, widest, budget)
-        if best is None:
-            return None
-        steps += best
-    order = [vertex for vertex, _ in steps]
-    return Plan(order, _width(steps), _entries(steps), _peak(steps))
-
-
-def neighbor_sets(graph: Graph) -> _Adjacency:
-    """The graph in the form that elimination changes."""
     starts, targets = (array.tolist() for array in graph.csr)
-    return {vertex: set(targets[starts[vertex] : starts[vertex + 1]]) for vertex in range(graph.n)}
-
-
-def _best_steps(adjacency: _Adjacency, widest: int, budget: Budget) -> list[_Step] | None:
-    def copy() -> _Adjacency:
-        return {vertex: around.copy() for vertex, around in adjacency.items()}
-
-    def completed(steps: Iterator[_Step]) -> list[_Step] | None:
-        listed = list(steps)
-        return listed if len(listed) == len(adjacency) else None
-
-    def candidates() -> Iterator[list[_Step] | None]:
-        yield (by_degree := completed(_minimum_degree(copy(), int(_FILL_REACH * widest), budget)))
-        for order in _sweeps(adjacency):
-            yield completed(_follow(copy(), order, widest, budget))
-        if by_degree is not None:
-            yield completed(step for step, _ in minimum_fill(copy(), widest, budget))
-
-    best = None
-    for steps in candidates():
+    adjacency = {vertex: set(targets[starts[vertex] : starts[vertex + 1]]) for vertex in range(graph.n)}
+    peeled, best = _peel(adjacency, min(_PEELED_DEGREE, widest), budget), None
+    for attempt in range(_SWEEPS + 1):
+        steps, left = peeled.copy(), {vertex: around.copy() for vertex, around in adjacency.items()}
+        for vertex in _sweep(left, attempt) if attempt else _minimum_degree(left):
+            if len(left[vertex]) > widest or (len(left) % _POLL == 0 and budget.expired()):
+                break
+            steps.append(_eliminate(left, vertex))
         if budget.expired():
             return None
-        if steps is not None and _width(steps) <= widest:
+        if not left:
             best = min(steps, best or steps, key=_entries)
             if _entries(best) <= _CHEAP_ENTRIES * len(best):
                 break
-    return best
+    if best is None:
+        return None
+    width = max((len(around) for _, around in best), default=0)
+    return Plan([vertex for vertex, _ in best], width, _entries(best), _peak(best))
 
 
 def _eliminate(adjacency: _Adjacency, vertex: int) -> _Step:
@@ -122,16 +95,60 @@ def _is_clique(adjacency: _Adjacency, vertices: set[int]) -> bool:
     return all(len(vertices & adjacency[vertex]) == len(vertices) - 1 for vertex in vertices)
 
 
-def _minimum_degree(adjacency: _Adjacency, widest: int, budget: Budget) -> Iterator[_Step]:
-    """Always eliminate a vertex with the fewest neighbours, while those are at most `widest`."""
+def _minimum_degree(adjacency: _Adjacency) -> Iterator[int]:
+    """Always a vertex with the fewest neighbours. The caller eliminates each before it asks for the next."""
     queue = sorted((len(around), vertex) for vertex, around in adjacency.items())
-    while queue and queue[0][0] <= widest and (len(adjacency) % _POLL or not budget.expired()):
+    while queue:
         degree, vertex = heapq.heappop(queue)
-        if vertex in adjacency and degree == len(adjacency[vertex]):
-            yield (step := _eliminate(adjacency, vertex))
-            for other in step[1]:
-                if len(adjacency[other]) <= widest:
-                    heapq.heappush(queue, (len(adjacency[other]), other))
+        if vertex in adjacency and degree == len(around := adjacency[vertex]):
+            yield vertex
+            for other in around:
+                heapq.heappush(queue, (len(adjacency[other]), other))
+
+
+def _sweep(adjacency: _Adjacency, restarts: int) -> Iterator[int]:
+    """Each component breadth first, begun again where that ended. On lattices this beats minimum degree."""
+    for start in list(adjacency):
+        if start in adjacency:
+            order = [start]
+            for _ in range(restarts + 1):
+                order = _breadth_first(adjacency, order[-1])
+            yield from order
+
+
+def _breadth_first(adjacency: _Adjacency, start: int) -> list[int]:
+    order, seen = [start], {start}
+    for vertex in order:
+        fresh = adjacency[vertex] - seen
+        seen |= fresh
+        order.extend(sorted(fresh, key=lambda other: len(adjacency[other])))
+    return order
+
+
+def _entries(steps: list[_Step]) -> int:
+    return sum(1 << len(around) for _, around in steps)
+
+
+def _peak(steps: list[_Step]) -> int:
+    """A table is kept until the first of its vertices is eliminated. Tables of the same vertices are one."""
+    place = {vertex: index for index, (vertex, _) in enumerate(steps)}
+    waiting: dict[int, set[frozenset[int]]] = {}
+    live = peak = 0
+    for vertex, around in steps:
+        peak = max(peak, live + 4 * (1 << len(around)))  # the new table, and the sums that it is made from
+        live -= sum(1 << len(scope) for scope in waiting.pop(vertex, ()))
+        if around:
+            scopes = waiting.setdefault(min(around, key=place.__getitem__), set())
+            if frozenset(around) not in scopes:
+                scopes.add(frozenset(around))
+                live += 1 << len(around)
+    return peak
+
+
+def neighbor_sets(graph: Graph) -> _Adjacency:
+    """The graph in the form that elimination changes."""
+    starts, targets = (array.tolist() for array in graph.csr)
+    return {vertex: set(targets[starts[vertex] : starts[vertex + 1]]) for vertex in range(graph.n)}
 
 
 def minimum_fill(adjacency: _Adjacency, widest: int, budget: Budget) -> Iterator[tuple[_Step, int]]:
@@ -177,51 +194,3 @@ def _join(adjacency: _Adjacency, one: int, other: int, missing: dict[int, int]) 
         missing[end] += len(adjacency[end]) - len(common)
         adjacency[end].add(partner)
     return common
-
-
-def _sweeps(adjacency: _Adjacency) -> Iterator[list[int]]:
-    """Breadth-first orders, each from where the last ended. On lattices they beat the greedy orders."""
-    order = _breadth_first(adjacency, next(iter(adjacency)))
-    for _ in range(_SWEEPS):
-        order = _breadth_first(adjacency, order[-1])
-        yield order
-
-
-def _breadth_first(adjacency: _Adjacency, start: int) -> list[int]:
-    order, seen = [start], {start}
-    for vertex in order:
-        fresh = adjacency[vertex] - seen
-        seen |= fresh
-        order.extend(sorted(fresh, key=lambda other: len(adjacency[other])))
-    return order
-
-
-def _follow(adjacency: _Adjacency, order: list[int], widest: int, budget: Budget) -> Iterator[_Step]:
-    for place, vertex in enumerate(order):
-        if len(adjacency[vertex]) > widest or (place % _POLL == 0 and budget.expired()):
-            return
-        yield _eliminate(adjacency, vertex)
-
-
-def _width(steps: list[_Step]) -> int:
-    return max((len(around) for _, around in steps), default=0)
-
-
-def _entries(steps: list[_Step]) -> int:
-    return sum(1 << len(around) for _, around in steps)
-
-
-def _peak(steps: list[_Step]) -> int:
-    """A table is kept until the first of its vertices is eliminated. Tables of the same vertices are one."""
-    place = {vertex: index for index, (vertex, _) in enumerate(steps)}
-    waiting: dict[int, set[frozenset[int]]] = {}
-    live = peak = 0
-    for vertex, around in steps:
-        peak = max(peak, live + 4 * (1 << len(around)))  # the new table, and the sums that it is made from
-        live -= sum(1 << len(scope) for scope in waiting.pop(vertex, ()))
-        if around:
-            scopes = waiting.setdefault(min(around, key=place.__getitem__), set())
-            if frozenset(around) not in scopes:
-                scopes.add(frozenset(around))
-                live += 1 << len(around)
-    return peak

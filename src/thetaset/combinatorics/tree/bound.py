@@ -37,7 +37,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thetaset.combinatorics.bitsets import BitGraph, add, count, discard, first_common
+from thetaset.combinatorics.bitsets import BitGraph, add, count, discard
 from thetaset.combinatorics.tree import counting, scanning
 from thetaset.combinatorics.tree.counting import CountedClauses
 from thetaset.combinatorics.tree.log import ProofLog, begin_cover, is_cover_full, write_clique, write_conflict
@@ -186,14 +186,6 @@ def _grow_clique(
     size, least, heaviest = 0, _NO_LIMIT, 0
     for index in range(scanning.WORDS):
         cover.candidates[index], cover.clique[index] = cover.left[index], 0
-    if log is not None and not refuting:
-        vertex = first_common(log.urgent, cover.left, graph.words)
-        if vertex >= 0:
-            cover.members[0], size, heaviest = vertex, 1, graph.weights[vertex]
-            least = heaviest - cover.covered[vertex]
-            discard(cover.left, vertex)
-            for index in range(scanning.WORDS):
-                cover.candidates[index] &= graph.rows[vertex * graph.words + index]
     for index in range(start, graph.words):
         word = cover.candidates[index] if index < scanning.WORDS else _joinable(cover, graph, size, index)
         if not word:

@@ -38,8 +38,8 @@ from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.intrinsics import inlined, inner, pointers, shifted
 from thetaset.runtime.jit import kernel
 
-PAUSED, IMPROVED, EXHAUSTED = range(3)
-"""Why `search` returned."""
+NOTHING = -1
+"""What `search` returns if it has found no heavier set."""
 DEPTH, NODES, STRIDE, _ARENA_SIZE, _REBUILD_BRANCHES, _DENSE_BRANCHES, _SPARSE_DEGREE = range(7)
 """The entries of `tally`: the top level (−1 if there is none), the nodes opened, the words that a level has
 for a set of vertices, the words of the arena, and three settings of `Tactics`."""
@@ -50,8 +50,6 @@ In a log, it has used the names below NAMES, and its cover begins at _HELD_FROM.
 _ARENA_WORDS = 1 << 24
 """128 MB at most. When the arena is full, the deeper levels share the last graph that fitted."""
 _STEPS_PER_NODE = 20
-_OTHER_COVERS, _FEW_BRANCHES = 8, 9
-"""With a log, how many more covers a node with so few branches tries. Checking a node costs far more."""
 
 
 class Stack(NamedTuple):
@@ -59,6 +57,7 @@ class Stack(NamedTuple):
 
     tally: Ints
     arena: Ints  # the graphs
+    found: Ints  # the trail of the heaviest set so far
     decay: Floats  # one number: the fraction by which each branch is taken to be smaller than the one before
     # by level
     levels: Ints  # FIELDS numbers each
@@ -67,15 +66,14 @@ class Stack(NamedTuple):
     mass: Floats  # the estimated share of the whole tree that is left there; for forecasts only
 
 
-def new_stack(n: int, rebuild_branches: int, dense_branches: int, sparse_degree: int, decay: float) -> Stack:
-    """An empty stack for graphs of up to n vertices."""
+def new_stack(n: int, trail: int, rebuilding: tuple[int, int, int], decay: float) -> Stack:
+    """An empty stack for graphs of up to n vertices, trails of this length, and these three settings."""
     depths, stride = n + 1, (n + 63) // 64  # each child has fewer free vertices than its parent
     arena_size = min(_ARENA_WORDS, depths * n * (2 + stride))
     return Stack(
-        tally=np.array(
-            [-1, 0, stride, arena_size, rebuild_branches, dense_branches, sparse_degree], dtype=np.int64
-        ),
+        tally=np.array([-1, 0, stride, arena_size, *rebuilding], dtype=np.int64),
         arena=np.zeros(arena_size + scanning.WORDS, dtype=np.int64),  # `scanning` reads past a short last row
+        found=np.zeros(trail, dtype=np.int64),
         decay=np.array([decay], dtype=np.float64),
         levels=np.zeros(depths * FIELDS, dtype=np.int64),
         free=np.zeros(depths * stride, dtype=np.int64),
@@ -95,16 +93,16 @@ def search(
     log: ProofLog | None,
     best: int,
     last_step: int,
+    linger: int,
 ) -> int:
     """Look for a set heavier than `best`, until the count of steps reaches `last_step`.
 
-    After IMPROVED, the set is the trail of the level just above the stack's top.
+    Once it has one, it goes on for at most `linger` steps. Returns the length of `found`, or NOTHING.
     """
     t, g, o, p = pointers(stack), pointers(node_graph), pointers(ordering), pointers(log)
     c, few, many = pointers(cover), pointers(scanned), pointers(counted)
-    while t.tally[DEPTH] >= 0:
-        if g.steps[0] >= last_step or needs_pause(p):
-            return PAUSED
+    length = NOTHING
+    while t.tally[DEPTH] >= 0 and g.steps[0] < last_step and not needs_pause(p):
         depth = t.tally[DEPTH]
         level, free = shifted(t.levels, depth * FIELDS), shifted(t.free, depth * t.tally[STRIDE])
         branches = shifted(t.branches, depth * t.tally[STRIDE])
@@ -123,12 +121,13 @@ def search(
             if rebuilt or number < many_branches or not _rebuild(t, g, o, level, free, p):
                 break
             rebuilt = True
-        _hold_best_cover(t, c, few, many, level, free, best - level[WEIGHT], branches, p)
+        _hold_cover(level, p)
         if number == 0:
             _leave(t, level, p)
             if level[WEIGHT] > best:  # then every free vertex would be a branch, so this is a leaf
-                return IMPROVED
-    return EXHAUSTED
+                best, length, last_step = level[WEIGHT], level[TRAIL], min(last_step, g.steps[0] + linger)
+                copy(t.found, g.trail, length)
+    return length
 
 
 @inlined
@@ -157,36 +156,11 @@ def _rebuild(t: Stack, g: NodeGraph, o: Ordering, level: Ints, free: Ints, log: 
 
 
 @inlined
-def _hold_best_cover(
-    t: Stack,
-    c: CliqueChoice,
-    few: ScannedClauses,
-    many: CountedClauses,
-    level: Ints,
-    free: Ints,
-    room: int,
-    branches: Ints,
-    log: ProofLog | None,
-) -> None:
-    """Cover again, first the vertices that were left over so far, and hold the cover with fewest branches."""
-    if log is None:
-        return
-    graph, left_over = _graph_at(t, level), shifted(branches, t.tally[STRIDE])
-    level[_HELD_FROM] = log.held[0]
-    write_cover(log, log.held)
-    for attempt in range(_OTHER_COVERS):
-        fewest = count(branches, graph.words)
-        if not 0 < fewest <= _FEW_BRANCHES:
-            break
-        for index in range(graph.words):
-            log.urgent[index] |= left_over[index] if attempt else branches[index]
-        find_branches(c, few, many, graph, free, room, left_over, log)
-        if count(left_over, graph.words) < fewest:
-            copy(branches, left_over, graph.words)
-            log.held[0] = level[_HELD_FROM]
-            write_cover(log, log.held)
-    for index in range(graph.words):
-        log.urgent[index] = 0
+def _hold_cover(level: Ints, log: ProofLog | None) -> None:
+    """Keep the top level's cover until its branches have been written."""
+    if log is not None:
+        level[_HELD_FROM] = log.held[0]
+        write_cover(log, log.held)
 
 
 @inlined

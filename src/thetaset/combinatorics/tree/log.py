@@ -7,21 +7,16 @@ The functions of the search take a `ProofLog` or None. numba compiles them for e
 leaves out the branches that the type rules out, so a search without a log pays nothing for it.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import inlined, inner
-from thetaset.runtime.jit import kernel
 
 OPEN, CLOSE, TAKE, COVER, DROP, FOLD, END = range(-1, -8, -1)
 _WORDS = ("[", "],", '["take",', '["cover",', '["drop",', '["fold",', '["end"],')
-_WIDTH = 20
-"""The most characters of one token: 19 digits and a comma."""
-_SPELLINGS = np.array([list(word.encode().ljust(_WIDTH, b"\0")) for word in _WORDS], dtype=np.uint8)
-_ZERO, _COMMA, _NEWLINE = b"0,\n"
 _COVER_LIMIT, _HELD_LIMIT = range(2)
 """The entries of `tally`: the tokens at which a cover must end, and those at which `held` must grow."""
 _TOKENS_PER_VERTEX = 64
@@ -40,7 +35,6 @@ class ProofLog(NamedTuple):
     conflicts: Ints  # likewise
     cases: Ints  # of the conflict that is being sought: one for each refuted vertex
     probed: Ints  # the cases within such a case
-    urgent: Ints  # no tape, but the set of the vertices from which a cover grows its first cliques
 
 
 def new_log(n: int, reduce_degree: int, widest_probe: int) -> ProofLog:
@@ -56,7 +50,6 @@ def new_log(n: int, reduce_degree: int, widest_probe: int) -> ProofLog:
         conflicts=np.zeros(cover, dtype=np.int64),
         cases=np.zeros(cover, dtype=np.int64),
         probed=np.zeros(widest_probe * case, dtype=np.int64),
-        urgent=np.zeros((n + 63) // 64, dtype=np.int64),
     )
 
 
@@ -150,35 +143,14 @@ def write_cover(log: ProofLog, tape: Ints) -> None:
 
 def drain(tape: Ints) -> bytes:
     """Empty the tape, and return its steps as lines of JSON."""
-    text = np.empty(_WIDTH * tape[0], dtype=np.uint8)
-    length = _spell(tape, _SPELLINGS, text)
-    tape[0] = 0
-    return text[:length].tobytes()
+    tokens, tape[0] = tape[1 : tape[0] + 1], 0
+    depths = np.cumsum((tokens < 0) * (1 - (tokens == END) - 2 * (tokens == CLOSE)))
+    words = list(map(_spelt, tokens.tolist()))
+    for place in np.flatnonzero(depths == 0).tolist():
+        words[place] = words[place][:-1] + "\n"
+    return "".join(words).replace(",]", "]").encode()
 
 
-@kernel
-def _spell(tape: Ints, spellings: NDArray[np.uint8], text: NDArray[np.uint8]) -> int:
-    length = depth = 0
-    for place in range(1, tape[0] + 1):
-        token = tape[place]
-        if token < 0:
-            if token == CLOSE and text[length - 1] == _COMMA:
-                length -= 1
-            letter = 0
-            while spellings[-1 - token, letter]:
-                text[length] = spellings[-1 - token, letter]
-                length, letter = length + 1, letter + 1
-            if token != END:
-                depth += -1 if token == CLOSE else 1
-            if depth == 0:
-                text[length - 1] = _NEWLINE
-            continue
-        digits, rest = 1, token // 10
-        while rest:
-            digits, rest = digits + 1, rest // 10
-        for digit in range(digits - 1, -1, -1):
-            text[length + digit] = _ZERO + token % 10
-            token //= 10
-        text[length + digits] = _COMMA
-        length += digits + 1
-    return length
+@lru_cache(maxsize=1 << 16)
+def _spelt(token: int) -> str:
+    return _WORDS[-1 - token] if token < 0 else f"{token},"

@@ -2,6 +2,7 @@
 
 Unit propagation finds the unit and empty clauses by scanning all clauses, several to an instruction. On
 dense graphs, where one vertex makes many others false, that is faster than counting each false literal.
+There is no failed literal detection here, since on such graphs it costs as much time as it saves.
 
 A conflict is named by the number of the clause that it added, so one word holds the conflicts in which a
 clause has a relaxation literal. Making such a literal true makes the rest of its group false: we say that the
@@ -14,15 +15,7 @@ import numpy as np
 
 from thetaset.combinatorics.bitsets import BitGraph, discard
 from thetaset.runtime.arrays import Ints
-from thetaset.runtime.intrinsics import (
-    highest_bit,
-    inlined,
-    inner,
-    lowest_bit,
-    popcount,
-    shifted,
-    without_lowest,
-)
+from thetaset.runtime.intrinsics import highest_bit, inlined, inner, lowest_bit, shifted, without_lowest
 
 WORDS = 4
 """Every set of vertices is read as this many words. A shorter row is followed by words that do no harm,
@@ -31,8 +24,8 @@ MAX_CLAUSES = 56
 """A set of clauses fits in one word. With many more, counting would be faster anyway."""
 _BLOCK = 4
 """Scans are rounded up to this many clauses, which divides MAX_CLAUSES, to fill the vector registers."""
-_CLAUSES, _INVOLVED, _PROBES = range(3)
-"""The entries of `tally`: the number of clauses, the set of the involved ones, and `Tactics.probes`."""
+_CLAUSES, _INVOLVED = range(2)
+"""The entries of `tally`: the number of clauses, and the set of the involved ones."""
 _NONE = -1
 
 _Literals: TypeAlias = tuple[int, int, int, int, int]
@@ -54,18 +47,10 @@ class ScannedClauses(NamedTuple):
     trail: Ints
 
 
-class _State(NamedTuple):
-    """A partial assignment."""
-
-    open: _Literals  # the literals that are not false
-    waiting: int  # the set of clauses that were not propagated
-    length: int  # of the trail
-
-
-def new_scanned_clauses(probes: int, steps: Ints) -> ScannedClauses:
+def new_scanned_clauses(steps: Ints) -> ScannedClauses:
     """A workspace."""
     return ScannedClauses(
-        tally=np.array([0, 0, probes], dtype=np.int64),
+        tally=np.zeros(2, dtype=np.int64),
         steps=steps,
         listed=np.zeros(WORDS, dtype=np.int64),
         literals=np.zeros(_FIELDS * MAX_CLAUSES, dtype=np.int64),
@@ -118,11 +103,8 @@ def refute_or_delete(s: ScannedClauses, graph: BitGraph, vertex: int) -> bool:
 
     If it does not, the vertex is deleted from the clauses.
     """
-    all_conflicts, all_clauses = -1, (1 << s.tally[_CLAUSES]) - 1
-    start = _State(_minus(_vertices(s.listed, all_conflicts), _neighbours(graph, vertex)), all_clauses, 0)
-    used, state = _propagate(s, graph, start)
-    if not used and s.tally[_PROBES]:
-        used = _probe(s, graph, state)
+    all_conflicts = -1
+    used = _propagate(s, graph, _minus(_vertices(s.listed, all_conflicts), _neighbours(graph, vertex)))
     s.tally[_INVOLVED] |= used
     if not used:
         discard(s.listed, vertex)
@@ -130,29 +112,27 @@ def refute_or_delete(s: ScannedClauses, graph: BitGraph, vertex: int) -> bool:
 
 
 @inlined
-def _propagate(s: ScannedClauses, graph: BitGraph, state: _State) -> tuple[int, _State]:
-    """Unit propagation. Returns the set of clauses that led to an empty one, or 0, and the assignment."""
+def _propagate(s: ScannedClauses, graph: BitGraph, open_literals: _Literals) -> int:
+    """Unit propagation from these literals that are not false. Returns the clauses of a conflict, or 0."""
+    waiting, length = (1 << s.tally[_CLAUSES]) - 1, 0  # the clauses that were not propagated, and the trail
     while True:
-        short = _unit_or_empty(s, state.open) & state.waiting
+        short = _unit_or_empty(s, open_literals) & waiting
         if not short:
-            return 0, state
+            return 0
+        waiting ^= short
         while short:
             clause = highest_bit(short)
             short ^= 1 << clause
-            last = _both(_read(s.literals, clause), state.open)
+            last = _both(_read(s.literals, clause), open_literals)
             if not _any(last):
-                return _explain(s, clause, state.length), state
+                return _explain(s, clause, length)
             vertex = _first_vertex(last)
-            state = _assign(s, state, clause, last if vertex == _NONE else _neighbours(graph, vertex))
-
-
-@inlined
-def _assign(s: ScannedClauses, state: _State, clause: int, excluded: _Literals) -> _State:
-    """Satisfy a clause by a literal that excludes these: a vertex's neighbours, or the conflict used up."""
-    _write(s.falsified, clause, _both(state.open, excluded))
-    s.trail[state.length] = clause
-    s.steps[0] += 3
-    return _State(_minus(state.open, excluded), state.waiting ^ 1 << clause, state.length + 1)
+            excluded = last if vertex == _NONE else _neighbours(graph, vertex)  # or the conflict used up
+            _write(s.falsified, clause, _both(open_literals, excluded))
+            open_literals = _minus(open_literals, excluded)
+            s.trail[length] = clause
+            length += 1
+            s.steps[0] += 3
 
 
 @inlined
@@ -178,31 +158,6 @@ def _explain(s: ScannedClauses, empty: int, length: int) -> int:
             used |= 1 << clause
             needed = _either(needed, _read(s.literals, clause))
     return used
-
-
-@inlined
-def _probe(s: ScannedClauses, graph: BitGraph, state: _State) -> int:
-    """Failed literal detection: seek a clause whose only open literals are two vertices that both fail.
-
-    Returns the set of clauses that the two conflicts use, or 0.
-    """
-    probes, waiting = s.tally[_PROBES], state.waiting
-    while waiting and probes:
-        clause = highest_bit(waiting)
-        waiting ^= 1 << clause
-        a, b, c, d, conflicts = untried = _both(_read(s.literals, clause), state.open)
-        if conflicts or popcount(a) + popcount(b) + popcount(c) + popcount(d) != 2:
-            continue
-        probes -= 1
-        used = 1 << clause
-        while used and _any(untried):
-            neighbours = _neighbours(graph, _first_vertex(untried))
-            failed = _propagate(s, graph, _assign(s, state, clause, neighbours))[0]
-            used = used | failed if failed else 0
-            untried = _both(untried, neighbours)  # a clause is a clique, so the other vertex stays
-        if used:
-            return used
-    return 0
 
 
 @inlined

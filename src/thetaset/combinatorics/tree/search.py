@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,11 +19,12 @@ from thetaset.combinatorics.tree.reduce import new_node_graph
 from thetaset.combinatorics.tree.scanning import new_scanned_clauses
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Bools, Ints
+from thetaset.runtime.budget import Budget
 
 MAX_VERTICES = 10_000
 """The rows of this many vertices take 12.5 MB, so about ten levels of the stack can have their own."""
-STEPS_PER_SECOND = 100_000_000
-"""About the least pace of a search."""
+_SLICE = 2_000_000
+"""The steps between two looks at the clock: about a hundredth of a second."""
 _FEW_WEIGHTS = 8
 _FAR_FROM_LEAVES = 32
 """In vertices of mean weight that a node must still gain."""
@@ -40,17 +43,17 @@ class Tactics:
     reduce_degree: int = 8
     """The rules are tried at vertices of at most this degree."""
     probes: int = 2
-    """How many clauses are probed when unit propagation finds no conflict."""
+    """How many clauses `counting` probes when unit propagation finds no conflict."""
     widest_probe: int = 2
-    """The most open vertices of such a clause. `scanning` probes only those with two."""
+    """The most open vertices of such a clause."""
     refute_from: int = 0
     """A node that must gain less than this is bounded by cliques alone."""
 
     @classmethod
     def suited_to(cls, weights: Ints) -> Tactics:
         """With many different weights a conflict saves little, and pays only far above the leaves."""
-        counts = np.unique(weights, return_counts=True)[1]
-        if len(counts) <= _FEW_WEIGHTS or 2 * counts.max() >= len(weights):
+        counts = Counter(weights.tolist())
+        if len(counts) <= _FEW_WEIGHTS or 2 * max(counts.values()) >= len(weights):
             return cls()
         return cls(rebuild_branches=12, probes=0, refute_from=int(_FAR_FROM_LEAVES * weights.mean()))
 
@@ -97,14 +100,14 @@ class Subtree:
     def whole(cls, graph: Graph, weights: Ints | None = None) -> Subtree:
         """All of a graph, with these integer weights or else its own."""
         counts = (graph.weights if weights is None else weights).astype(np.int64)
-        return replace(cls.of_rows(pack(graph.adjacency()).ravel(), counts), symmetric=True)
+        return cls.of_rows(pack(graph.adjacency()).ravel(), counts, symmetric=True)
 
     @classmethod
-    def of_rows(cls, rows: Ints, weights: Ints) -> Subtree:
+    def of_rows(cls, rows: Ints, weights: Ints, symmetric: bool = False) -> Subtree:
         """All of the graph that has these rows."""
         size = len(weights)
         everything, no_trail = pack(np.ones(size, dtype=bool)), np.zeros(0, dtype=np.int64)
-        return cls(weights, np.arange(size), rows, everything, no_trail, gained=0)
+        return cls(weights, np.arange(size), rows, everything, no_trail, gained=0, symmetric=symmetric)
 
 
 class BitsetSearch:
@@ -112,15 +115,14 @@ class BitsetSearch:
 
     def __init__(self, n: int, tactics: Tactics, decay: float = 0.3) -> None:
         self._n, self._steps = n, np.zeros(1, dtype=np.int64)
-        self._stack = kernel.new_stack(
-            n, tactics.rebuild_branches, tactics.dense_branches, tactics.sparse_degree, decay
-        )
-        self._levels = self._stack.levels.reshape(-1, kernel.FIELDS)
         self._node_graph = new_node_graph(n, tactics.reduce_degree, self._steps)
+        rebuilding = tactics.rebuild_branches, tactics.dense_branches, tactics.sparse_degree
+        self._stack = kernel.new_stack(n, len(self._node_graph.trail), rebuilding, decay)
+        self._levels = self._stack.levels.reshape(-1, kernel.FIELDS)
         self._workspaces = (
             self._stack,
             new_cover(n, tactics.refute_from, self._steps),
-            new_scanned_clauses(tactics.probes, self._steps),
+            new_scanned_clauses(self._steps),
             new_counted_clauses(n, tactics.probes, tactics.widest_probe, self._steps),
             self._node_graph,
             new_ordering(n),
@@ -167,16 +169,27 @@ class BitsetSearch:
         """Forget the subtree."""
         self._stack.tally[DEPTH] = -1
 
-    def advance(self, best: int, steps: int) -> Ints | None:
-        """Search for about this many steps, or until a set heavier than `best` is found, and return it.
+    def advance(self, best: int, steps: int, linger: int = 0) -> Ints | None:
+        """Search for about this many steps, or until `linger` steps after a set heavier than `best` is found.
 
-        `best` must not fall from one call to the next on the same subtree.
+        Returns the heaviest such set. `best` must not fall from one call to the next on the same subtree.
         """
-        if kernel.search(*self._workspaces, None, best, self.steps + steps) != kernel.IMPROVED:
+        length = kernel.search(*self._workspaces, None, best, self.steps + steps, linger)
+        if length == kernel.NOTHING:
             return None
         chosen = np.zeros(self._n, dtype=bool)
-        unwind(self._node_graph.trail[: self._levels[self._height, TRAIL]], chosen)
-        return np.flatnonzero(chosen)
+        unwind(self._stack.found[:length], chosen)
+        return chosen.nonzero()[0]
+
+    def heavier_sets(
+        self, task: Subtree, best: Callable[[], int], steps: int, budget: Budget, linger: int = 0
+    ) -> Iterator[Ints]:
+        """Search a subtree for sets heavier than `best()`. If steps or budget end first, it stays `busy`."""
+        self.begin(task)
+        stop = self.steps + steps
+        while self.busy and self.steps < stop and not budget.expired():
+            if (found := self.advance(best(), min(stop - self.steps, _SLICE), linger)) is not None:
+                yield found
 
     def remainder(self) -> list[Subtree]:
         """Subtrees that together hold all that is left, the largest first."""

@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph, csr_array
 
 from thetaset.combinatorics.components import split_components
 from thetaset.graph import Graph
@@ -23,15 +22,15 @@ from thetaset.methods.all_optima.exhaustive import list_sets
 from thetaset.methods.runner import run_method
 from thetaset.methods.table import find_method
 from thetaset.runtime.arrays import Bools, Ints
-from thetaset.runtime.budget import Budget, clock
+from thetaset.runtime.budget import Budget
 
 Choices = list[list[int]]
 """All maximum sets of one part of the graph."""
 
-_LEAST_SECONDS, _MOST_SECONDS = 0.05, 3.0
-"""The limits of what one exhaustive search may take. Between them, it follows what `auto` would take."""
-_BONUS_SLOWDOWN = 20
-"""About how much longer `auto` takes to find all useful vertices than to find one maximum set."""
+_LEAST_STEPS, _MOST_STEPS = 5_000_000, 300_000_000
+"""The limits of what one exhaustive search may take: from a few hundredths of a second to a few seconds."""
+_STEPS_PER_SECOND_OF_AUTO = 2e9
+"""Between them, it gets about the time of twenty solves, which is what giving up would cost."""
 _FIRST_STAGE = 128
 _STAGE_GROWTH = 4
 
@@ -73,36 +72,22 @@ class SolvedSubgraph:
         return ~(chosen | self.graph.mask(edges[chosen[edges[:, ::-1]]]))
 
 
-def upper_triangle(graph: Graph) -> csr_array:
-    """The sparse matrix that has each edge in the row of its lower end."""
-    return csr_array((np.ones(graph.m, dtype=bool), tuple(graph.edges.T)), shape=(graph.n, graph.n))
-
-
 class Lister:
     """Lists maximum sets within a budget, and raises `OutOfTime` when that has ended."""
 
     def __init__(self, budget: Budget, threads: int, seed: int) -> None:
         self.budget, self._threads, self._seed = budget, threads, seed
         self._random = np.random.default_rng(seed)
-        self._seconds_per_vertex = 0.0
+        self.steps = _MOST_STEPS
+        """What the next exhaustive search may take."""
 
     def check_time(self) -> None:
         """Raise `OutOfTime` if the budget has ended."""
         if self.budget.expired():
             raise OutOfTime
 
-    def first_set(self, graph: Graph, *, complement: bool = False) -> Bools:
+    def solve(self, graph: Graph, complement: bool = False, initial: Ints | None = None) -> Bools:
         """One set that `auto` has proved maximum."""
-        started = clock.now()
-        found = self._solve(graph, complement, None)
-        self.note_first_solve(graph, clock.now() - started)
-        return found
-
-    def note_first_solve(self, graph: Graph, seconds: float) -> None:
-        """Estimate what further work by `auto` will cost, from the time that one maximum set took."""
-        self._seconds_per_vertex = _BONUS_SLOWDOWN * seconds / max(graph.n, 1)
-
-    def _solve(self, graph: Graph, complement: bool, initial: Ints | None) -> Bools:
         self.check_time()
         solution = run_method(
             graph,
@@ -116,29 +101,20 @@ class Lister:
         if solution.status != "optimal":
             self.check_time()
             raise RuntimeError(f"auto ended without a proof: {solution.reason or solution.stop_reason}")
+        self.steps = int(np.clip(_STEPS_PER_SECOND_OF_AUTO * solution.seconds, _LEAST_STEPS, _MOST_STEPS))
         return graph.mask(solution.vertices)
-
-    def search(self, edges: Ints, weights: NDArray[Any], goal: int) -> tuple[Bools, bool]:
-        """`list_sets`, with about the time that going on with `auto` would take."""
-        self.check_time()
-        seconds = max(self._seconds_per_vertex * len(weights), _LEAST_SECONDS)
-        return list_sets(edges, weights, goal, min(seconds, _MOST_SECONDS, self.budget.remaining()))
 
     def sets(self, whole: SolvedSubgraph) -> Iterator[list[int]]:
         """Each maximum set once, starting with the known one.
 
         So that the first sets of a huge graph come soon, each stage keeps most of the known set and frees
-        the rest: a few vertices that lie close together at first, and all of them in the last stage.
+        the rest: a few vertices at first, and all of them in the last stage.
         """
         members = np.flatnonzero(whole.known[0])
         yield whole.names[members].tolist()
-        if len(members) > _FIRST_STAGE:
-            nearby_first = csgraph.reverse_cuthill_mckee(upper_triangle(whole.graph))
-            members = nearby_first[whole.known[0][nearby_first]]
         freed, stage = 0, _FIRST_STAGE
         while freed < len(members):
-            kept = np.zeros(len(whole.names), dtype=bool)
-            kept[members[stage:]] = True
+            kept = whole.graph.mask(members[stage:])
             fixed = whole.names[kept].tolist()
             newly_freed = set(whole.names[members[freed:stage]].tolist())
             for found in self._branch(whole.restricted(whole.apart_from(kept))):
@@ -174,13 +150,14 @@ class Lister:
         listed, hard = [[part.names[part.graph.degrees == 0].tolist()]], []
         part = part.restricted(part.graph.degrees > 0)
         for vertices, edges in split_components(part.graph):
+            self.check_time()
             weights, names, known = part.weights[vertices], part.names[vertices], part.known[:, vertices]
-            found, complete = self.search(edges, weights, weights[known[0]].sum())
+            component = SolvedSubgraph(Graph.from_edges(len(names), edges), weights, names, known)
+            found, complete = list_sets(component.graph, weights, component.optimum, self.steps, self.budget)
             if complete:
                 listed.append([names[row].tolist() for row in found])
             else:
-                graph = Graph.from_edges(len(names), edges)
-                hard.append(SolvedSubgraph(graph, weights, names, known).with_known(found))
+                hard.append(component.with_known(found))
         return listed, hard
 
     def _with_all_useful_vertices(self, part: SolvedSubgraph) -> SolvedSubgraph:
@@ -189,15 +166,11 @@ class Lister:
         Each round finds a maximum set with as many new vertices as possible. For that, a new vertex gets a
         bonus, and the bonuses of a whole set are worth less than one unit of weight.
         """
-        if part.known.any(axis=0).all():
-            return part
-        started = clock.now()
         while (new := ~part.known.any(axis=0)).any():
             most_bonuses = min(int(new.sum()), part.optimum // int(part.weights.min()))
             weights = part.weights.astype(object) * (most_bonuses + 1) + new.astype(int).astype(object)
-            found = self._solve(part.graph.with_weights(weights), False, np.flatnonzero(part.known[0]))
+            found = self.solve(part.graph.with_weights(weights), initial=np.flatnonzero(part.known[0]))
             if not (found & new).any():
                 break
             part = part.with_known(found[None])
-        self._seconds_per_vertex = (clock.now() - started) / part.graph.n
         return part

@@ -13,7 +13,6 @@ from thetaset.methods.all_optima.sparse_cliques import maximum_cliques
 from thetaset.methods.solution import Solution
 from thetaset.runtime.arrays import Bools, Ints
 from thetaset.runtime.budget import Budget, interruptible
-from thetaset.runtime.jit import kernel
 
 _DENSE = 0.1
 """From this density on, cliques are listed as the stable sets of the complement."""
@@ -59,19 +58,17 @@ class Optima(Iterator[frozenset[Hashable]]):
         if solved.tolerance:  # as integers, they are solved exactly
             solved = solved.with_weights(graph.units.counts[positive])
         if start is None:
-            witness = self._lister.first_set(solved, complement=self._complement)
+            witness = self._lister.solve(solved, self._complement)
         else:
             witness = graph.mask(start.vertices)[positive]
-            self._lister.note_first_solve(solved, start.seconds)
         counts = graph.units.counts
         optimum = int(counts[positive[witness]].sum())
         self.exact_weight = optimum * graph.units.unit
         self.weight = int(self.exact_weight) if graph.integral else graph.plain_number(self.exact_weight)
-        unmarked = np.zeros(graph.n, dtype=bool)
         for found in self._positive_sets(solved, counts[positive], witness):
             for vertices in self._with_zeros(positive[found], zeros):
                 self._lister.check_time()
-                arcs = _arcs_within(*graph.csr, vertices, unmarked)
+                arcs = graph.mask(vertices)[self._neighbours(vertices)].sum()
                 expected = len(vertices) * (len(vertices) - 1) if self._complement else 0
                 if arcs != expected or counts[vertices].sum() != optimum:
                     raise RuntimeError("all_optima found a set that is not a maximum one")
@@ -99,24 +96,13 @@ class Optima(Iterator[frozenset[Hashable]]):
 
     def _compatible(self, candidates: Ints, vertices: Ints) -> Ints:
         """The candidates that are adjacent to none of the vertices, or for a clique to all of them."""
-        around = np.concatenate([vertices[:0], *map(self._graph.neighbors, vertices.tolist())])
-        adjacent = np.bincount(around, minlength=self._graph.n)[candidates]
+        adjacent = np.bincount(self._neighbours(vertices), minlength=self._graph.n)[candidates]
         compatible: Ints = candidates[adjacent == (len(vertices) if self._complement else 0)]
         return compatible
 
-
-@kernel
-def _arcs_within(starts: Ints, targets: Ints, vertices: Ints, marked: Bools) -> int:
-    """Twice the number of edges among the vertices. Nothing is `marked` before or after."""
-    arcs = 0
-    for vertex in vertices:
-        marked[vertex] = True
-    for vertex in vertices:
-        for arc in range(starts[vertex], starts[vertex + 1]):
-            arcs += marked[targets[arc]]
-    for vertex in vertices:
-        marked[vertex] = False
-    return arcs
+    def _neighbours(self, vertices: Ints) -> Ints:
+        """The neighbours of each of the vertices, one list after another."""
+        return np.concatenate([vertices[:0], *map(self._graph.neighbors, vertices.tolist())])
 
 
 def all_optima(
@@ -140,8 +126,3 @@ def all_optima(
     return Optima(
         graph, complement, Lister(budget or Budget(), threads, seed), optimum if is_usable else None
     )
-
-
-def warm_up() -> None:
-    """Compile the kernels."""
-    list(all_optima(Graph.from_edges(2, [(0, 1)])))

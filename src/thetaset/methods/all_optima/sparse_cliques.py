@@ -5,47 +5,34 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
+from thetaset.combinatorics.bitsets import unpack
 from thetaset.graph import Graph
-from thetaset.methods.all_optima.lister import Lister, SolvedSubgraph, upper_triangle
-
-_ROWS_AT_ONCE = 2048
-_ROUNDING = 1e-6
-"""By this share a sum of floats may fall short of the exact one, which is far more than it ever does."""
+from thetaset.methods.all_optima.exhaustive import list_sets, rounded_up
+from thetaset.methods.all_optima.lister import Lister, SolvedSubgraph
+from thetaset.methods.auto.clique.degeneracy import orient
+from thetaset.methods.auto.clique.neighbourhoods import Neighbourhoods
 
 
 def maximum_cliques(lister: Lister, graph: Graph, weights: NDArray[Any], optimum: int) -> Iterator[list[int]]:
     """Each clique of weight `optimum` once. The weights are positive integers, and no clique is heavier.
 
-    With the vertices in order of degree, a clique is its first vertex and a clique among the later
-    neighbours of that vertex. There are at most √(2m) of those, so their complement is small.
+    Such a clique is maximal. So it holds the earliest vertex of any neighbourhood that it lies in, and
+    therefore lies in only one.
     """
-    names = np.argsort(graph.degrees, kind="stable")
-    later, weights = upper_triangle(graph.subgraph(names)), weights[names]
-    yield from names[weights == optimum, None].tolist()
-    for first in _possible_firsts(lister, later, (weights / optimum).astype(float)):
-        around = np.sort(later.indices[later.indptr[first] : later.indptr[first + 1]])
-        apart = np.argwhere(np.triu(~later[around][:, around].toarray(), 1))
-        found, complete = lister.search(apart, weights[around], goal := optimum - weights[first])
-        if complete:
-            yield from ([int(names[first]), *names[around][row].tolist()] for row in found)
-            continue
-        hard = Graph.from_edges(len(around), apart, weights[around])
-        part = SolvedSubgraph(hard, weights[around], names[around], lister.first_set(hard)[None])
-        if part.optimum == goal:
-            yield from ([int(names[first]), *rest] for rest in lister.sets(part))
-
-
-def _possible_firsts(lister: Lister, later: csr_array, shares: NDArray[Any]) -> Iterator[int]:
-    """The vertices that may be the first of a maximum clique. `shares` are the weights over the optimum.
-
-    A clique from u to v weighs at most w(u) + w(v) and the weights of their common neighbours between them.
-    """
-    weighted = csr_array((shares[later.indices], later.indices, later.indptr), shape=later.shape)
-    for low in range(0, len(shares), _ROWS_AT_ONCE):
+    oriented, (coarse, below_optimum) = orient(graph), rounded_up(weights, optimum)
+    neighbourhoods = Neighbourhoods(oriented, coarse)
+    neighbourhoods.colour(below_optimum, lister.budget)
+    for first in neighbourhoods.above(below_optimum).tolist():
         lister.check_time()
-        rows = slice(low, low + _ROWS_AT_ONCE)
-        bounds = (weighted[rows] + (weighted[rows] @ later).multiply(later[rows])).max(axis=1).toarray()
-        possible = bounds.ravel() + shares[rows] >= 1 - _ROUNDING
-        yield from (low + np.flatnonzero(possible & (np.diff(later[rows].indptr) > 0))).tolist()
+        members, rows = neighbourhoods.complement(first)
+        names, size = oriented.order[members], len(members)
+        apart = Graph.from_edges(size, np.argwhere(unpack(rows.reshape(size, -1), size)))
+        found, complete = list_sets(apart, weights[names], optimum, lister.steps, lister.budget)
+        if complete:
+            yield from (names[row].tolist() for row in found)
+            continue
+        known = lister.solve(apart.with_weights(weights[names]))
+        part = SolvedSubgraph(apart, weights[names], names, known[None])
+        if part.optimum == optimum:
+            yield from lister.sets(part)

@@ -10,14 +10,12 @@ from functools import partial
 
 from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.reductions.reduce import reduce_graph
-from thetaset.combinatorics.tree.search import MAX_VERTICES, STEPS_PER_SECOND
-from thetaset.graph import Graph
 from thetaset.methods.auto import saving
+from thetaset.methods.auto.brief import search_briefly
 from thetaset.methods.auto.details import IN_VAIN, NODE_COUNTS, describe
 from thetaset.methods.auto.piece import Piece
 from thetaset.methods.auto.scheduling.tasks import elimination_tasks, sweep, tasks_for
 from thetaset.methods.auto.scheduling.turns import Scheduler, Task
-from thetaset.methods.auto.tree_search import search_briefly
 from thetaset.methods.auto.whole import Whole
 from thetaset.methods.integer_weights import IntegerWeights
 from thetaset.methods.problem import CoverProof, Outcome, Problem, Progress, ThetaProof
@@ -26,22 +24,12 @@ from thetaset.optimality import RELATIVE_GAP
 from thetaset.runtime.budget import clock
 from thetaset.runtime.machine import blas_threads
 
-_BRIEF_STEPS, _LARGEST_BRIEF = 3_000_000, 1000
-"""The steps of the brief tree search, and the largest order of a piece that gets it."""
-_VERY_DENSE, _STEPS_PER_EDGE, _MOST_BRIEF_STEPS = 0.8, 50, 100_000_000
-"""A very dense piece has a shallow tree, and is costly to set up for other searches, so it gets more."""
 _ACTIVE_PIECES = 6
 _REDUCING_SHARE = 0.6
 _LARGEST_COMPLETED = 1_000_000
 """The most edges of a graph on which an unproved set is made maximal, which happens after the deadline."""
 _TICK_SECONDS = 0.1
 _GRACE_SECONDS = 1.0
-
-
-def _brief_steps(graph: Graph) -> int:
-    if graph.density > _VERY_DENSE and graph.n <= MAX_VERTICES:
-        return min(_BRIEF_STEPS + _STEPS_PER_EDGE * graph.m, _MOST_BRIEF_STEPS)
-    return _BRIEF_STEPS if graph.n <= _LARGEST_BRIEF else 0
 
 
 class PortfolioRun:
@@ -70,7 +58,10 @@ class PortfolioRun:
         if whole.pieces and problem.checkpoint and (saved := problem.checkpoint.load()) is not None:
             saving.restore(whole.pieces, saved)
         self._report("clique cover")
-        self._search_briefly()
+        for piece in whole.pieces:
+            if not piece.settled and not problem.budget.expired():
+                search_briefly(piece, problem.budget)
+                self._report("tree search")
         if not self._settled() and not problem.budget.expired():
             self._take_turns()
         finished = self._settled() and (complete or self._upper <= self._start)
@@ -106,13 +97,6 @@ class PortfolioRun:
     @property
     def _upper(self) -> int:
         return min(self._whole.upper, self._original.upper)
-
-    def _search_briefly(self) -> None:
-        for piece in self._whole.pieces:
-            steps = min(_brief_steps(piece.graph), STEPS_PER_SECOND * self._problem.budget.remaining())
-            if steps and not piece.settled:
-                search_briefly(piece, int(steps))
-                self._report("tree search")
 
     def _settled(self) -> bool:
         self._whole.seek_above(self._start)

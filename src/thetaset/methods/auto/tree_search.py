@@ -31,18 +31,6 @@ _LEAST_REST = 0.05
 """For forecasts: deleting an orbit is taken to leave at least this share of a subtree."""
 
 
-def search_briefly(piece: Piece, steps: int) -> None:
-    """Search for about this many steps, which settles most pieces."""
-    search = BitsetSearch(piece.graph.n, Tactics.suited_to(piece.weights))
-    search.begin(Subtree.whole(piece.graph))
-    while search.busy and search.steps < steps and not piece.settled:
-        if (found := search.advance(piece.sought, steps - search.steps)) is not None:
-            piece.offer(found)
-    piece.counts["tree_nodes"] += search.nodes
-    if not search.busy:
-        piece.tighten(piece.sought, NAME)
-
-
 class SharedTree:
     """One search tree. Each thread that calls `work` joins in.
 

@@ -3,13 +3,12 @@
 import numpy as np
 
 from thetaset.combinatorics.cliques import heavy_cliques
-from thetaset.combinatorics.elimination.tables import heaviest_set
 from thetaset.combinatorics.reductions.reduce import Reduction, reduce_graph
 from thetaset.graph import Graph
+from thetaset.methods.auto.brief import search_briefly
 from thetaset.methods.auto.clique.search import solve_clique
 from thetaset.methods.auto.piece import Piece
 from thetaset.methods.auto.sat.walk import GroupWalk
-from thetaset.methods.auto.tree_search import search_briefly
 from thetaset.methods.auto.whole import Whole
 from thetaset.methods.heuristics.local_search import LocalSearch
 from thetaset.methods.problem import Outcome, Problem
@@ -30,7 +29,7 @@ def _reductions() -> None:
 
 def _tree() -> None:
     """The clique search calls the tree search too, so in a stage of its own it would compile that again."""
-    search_briefly(_piece(), 100_000)
+    search_briefly(_piece(), Budget())
     pairs = np.argwhere(np.triu(np.random.default_rng(0).random((60, 60)) < 0.5, 1))
     solve_clique(Problem(Graph.from_edges(60, pairs)), lambda problem, start_bound: Outcome(()))
 
@@ -43,10 +42,9 @@ def _local_search() -> None:
 
 
 def _other_searches() -> None:
-    graph, path = _piece().graph, Graph.from_edges(4, [(0, 2), (1, 2), (1, 3)])
+    graph = _piece().graph
     heavy_cliques(graph, np.ones(graph.n), np.arange(graph.n), 1.0, Budget())
     GroupWalk(graph, np.arange(graph.n), np.random.default_rng(0)).advance(100)
-    heaviest_set(path, np.ones(4, dtype=np.int64), [0, 1, 2, 3], Budget())
 
 
 STAGES = (_tree, _reductions, _local_search, _other_searches)

@@ -10,8 +10,9 @@ from hypothesis import given
 from oracles import brute_force_alpha, from_networkx, random_graph, small_graphs
 
 from thetaset.graph import Graph
-from thetaset.methods.auto.clique import neighbourhoods, search
+from thetaset.methods.auto.clique import search
 from thetaset.methods.auto.clique.degeneracy import orient
+from thetaset.methods.auto.clique.neighbourhoods import Neighbourhoods
 from thetaset.methods.auto.clique.search import solve_clique
 from thetaset.methods.auto.portfolio import solve_auto
 from thetaset.methods.problem import Problem
@@ -58,15 +59,11 @@ def test_the_order_is_a_degeneracy_order(graph):
 @given(integer_graphs)
 def test_every_vertex_has_a_valid_bound(graph):
     oriented = orient(graph)
-    weights = graph.weights[oriented.order].astype(np.int64)
-    first = neighbourhoods.first_bounds(oriented, weights)
-    second = np.full(graph.n, weights.sum())
-    neighbourhoods.screen(
-        neighbourhoods.new_neighbourhood(oriented, weights, second), np.arange(graph.n), 10**9
-    )
+    neighbourhoods = Neighbourhoods(oriented, graph.weights.astype(np.int64))
+    neighbourhoods.colour(0, Budget())
     for position in range(graph.n):
         later = graph.subgraph(oriented.order[oriented.later_than(position)])
-        assert min(first[position], second[position]) >= weights[position] + brute_force_alpha(
+        assert neighbourhoods.bounds[position] >= neighbourhoods.weights[position] + brute_force_alpha(
             later.complement()
         )
 
@@ -78,13 +75,12 @@ def test_the_clique_is_that_of_brute_force(graph):
     assert outcome.stop_reason == "finished"
 
 
-@pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("weights", [None, "integer"])
-def test_random_graphs_agree_with_networkx(weights, threads):
+def test_random_graphs_agree_with_networkx(weights):
     nodes = 0
     for seed, (n, p) in enumerate([(400, 0.02), (300, 0.1), (200, 0.2), (80, 0.5)]):
         graph = random_graph(n, p, seed, weights)
-        weight, outcome = solve(graph, threads=threads)
+        weight, outcome = solve(graph)
         assert weight == outcome.upper_bound == omega(graph)
         nodes += outcome.nodes
     assert nodes > 0
@@ -124,7 +120,7 @@ def test_a_dense_spot_is_handed_over_as_a_whole(limit, value, weighted, monkeypa
 
 @pytest.mark.parametrize("hard_steps", [0, 10**6])
 def test_an_interrupted_search_has_a_valid_bound(hard_steps, monkeypatch):
-    monkeypatch.setattr(search, "_SLICE", 2000)
+    monkeypatch.setattr("thetaset.methods.auto.clique.neighbourhoods._SLICE", 2000)
     monkeypatch.setattr(search, "_HARD_STEPS", hard_steps)
     graph = with_dense_spots(1, weighted=True)
     optimum, uppers = omega(graph), set()

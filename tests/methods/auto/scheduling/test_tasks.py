@@ -30,7 +30,7 @@ def lp_first(monkeypatch, no_shortcuts):
             turn.give_way()
         work(tree_search, turn)
 
-    monkeypatch.setattr("thetaset.methods.auto.run._LARGEST_BRIEF", 0)
+    monkeypatch.setattr("thetaset.methods.auto.brief._LARGEST", 0)
     monkeypatch.setattr(tasks, "_late", lp_only)
     monkeypatch.setattr(SharedTree, "work", waiting)
 

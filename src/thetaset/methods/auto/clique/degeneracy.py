@@ -11,7 +11,6 @@ import numpy as np
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
-from thetaset.runtime.intrinsics import inlined, pointers
 from thetaset.runtime.jit import kernel
 
 
@@ -36,18 +35,6 @@ class Oriented(NamedTuple):
         return self.later[self.starts[position] : self.starts[position + 1]]
 
 
-class _Peeling(NamedTuple):
-    ends: Ints  # the two ends of each edge
-    first_arc: Ints  # by vertex: where its neighbours begin in `targets`
-    targets: Ints
-    degree: Ints  # by vertex: its neighbours that are not deleted, but never less than the current least
-    bucket: Ints  # by degree: where the vertices of that degree begin in `order`
-    position: Ints  # by vertex
-    order: Ints
-    starts: Ints
-    later: Ints
-
-
 def orient(graph: Graph) -> Oriented:
     """The graph in a degeneracy order.
 
@@ -55,61 +42,29 @@ def orient(graph: Graph) -> Oriented:
     >>> star.order.tolist(), star.degeneracy
     ([1, 2, 3, 0], 1)
     """
-    n, m, degrees = graph.n, graph.m, graph.degrees
-    order, position = np.argsort(degrees, kind="stable").astype(np.int32), np.empty(n, dtype=np.int32)
-    position[order] = np.arange(n)
-    peeling = _Peeling(
-        ends=np.array(graph.edges, dtype=np.int32).ravel(),
-        first_arc=np.append(np.cumsum(degrees), 2 * m),
-        targets=np.empty(2 * m, dtype=np.int32),
-        degree=degrees.astype(np.int32),
-        bucket=np.searchsorted(degrees[order], np.arange(degrees.max(initial=0) + 1)),
-        position=position,
-        order=order,
-        starts=np.zeros(n + 1, dtype=np.int64),
-        later=np.empty(m, dtype=np.int32),
-    )
-    _orient(peeling, n, m)
-    return Oriented(peeling.order, peeling.starts, peeling.later)
+    order = np.argsort(graph.degrees, kind="stable")
+    position = np.empty(graph.n, dtype=np.int32)
+    position[order] = np.arange(graph.n)
+    buckets = np.searchsorted(graph.degrees[order], np.arange(graph.degrees.max(initial=0) + 1))
+    _peel(*graph.csr, graph.degrees.copy(), buckets, order, position)
+    earlier, later = Graph.from_edges(graph.n, position[graph.edges]).edges.T
+    return Oriented(order, np.append(0, np.bincount(earlier, minlength=graph.n).cumsum()), later.copy())
 
 
 @kernel
-def _orient(peeling: _Peeling, n: int, m: int) -> None:
-    s = pointers(peeling)
-    for end in range(2 * m):  # each list is filled from its end, so `first_arc` comes to rest at its start
-        s.first_arc[s.ends[end]] -= 1
-        s.targets[s.first_arc[s.ends[end]]] = s.ends[end ^ 1]
-    _peel(s, n)
-    _list_later_neighbours(s, n, m)
+def _peel(starts: Ints, targets: Ints, degrees: Ints, buckets: Ints, order: Ints, position: Ints) -> None:
+    """Delete the vertices in `order`, which stays sorted by degree, with degree d from buckets[d] on.
 
-
-@inlined
-def _peel(s: _Peeling, n: int) -> None:
-    """Delete the vertices in order. A neighbour that loses a degree moves to the end of the bucket below."""
-    for position in range(n):
-        vertex = s.order[position]
-        for arc in range(s.first_arc[vertex], s.first_arc[vertex + 1]):
-            other = s.targets[arc]
-            degree = s.degree[other]
-            if degree > s.degree[vertex]:
-                front, old = s.bucket[degree], s.position[other]
-                displaced = s.order[front]
-                s.order[old], s.position[displaced] = displaced, old
-                s.order[front], s.position[other] = other, front
-                s.bucket[degree] += 1
-                s.degree[other] -= 1
-
-
-@inlined
-def _list_later_neighbours(s: _Peeling, n: int, m: int) -> None:
-    for edge in range(m):
-        s.starts[min(s.position[s.ends[2 * edge]], s.position[s.ends[2 * edge + 1]])] += 1
-    for position in range(n):
-        s.starts[position + 1] += s.starts[position]
-    for position in range(n - 1, -1, -1):
-        vertex = s.order[position]
-        for arc in range(s.first_arc[vertex], s.first_arc[vertex + 1]):
-            earlier = s.position[s.targets[arc]]
-            if earlier < position:
-                s.starts[earlier] -= 1
-                s.later[s.starts[earlier]] = position
+    A neighbour that loses a degree moves to the end of the bucket below, but never below the current one.
+    """
+    for place in range(len(order)):
+        vertex = order[place]
+        for arc in range(starts[vertex], starts[vertex + 1]):
+            other = targets[arc]
+            if degrees[other] > degrees[vertex]:
+                front, old = buckets[degrees[other]], position[other]
+                displaced = order[front]
+                order[old], position[displaced] = displaced, old
+                order[front], position[other] = other, front
+                buckets[degrees[other]] += 1
+                degrees[other] -= 1

@@ -2,27 +2,21 @@
 
 Every clique lies in the neighbourhood of its earliest vertex, so it is enough to search those. A vertex is
 *open* while its bound exceeds the weight sought. Open vertices get ever stronger and slower treatment:
-a colouring of the whole graph, a colouring of their own neighbourhood, a tree search of limited length,
-and at last the whole of `auto`.
-
-Invariant: a clique whose earliest vertex is v weighs at most bounds[v].
+a colouring of their neighbourhood, a tree search of limited length, and at last the whole of `auto`.
 """
 
 from __future__ import annotations
 
 import math
-import threading
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from thetaset.combinatorics.tree.search import MAX_VERTICES, BitsetSearch, Subtree, Tactics
-from thetaset.methods.auto.clique import neighbourhoods
 from thetaset.methods.auto.clique.degeneracy import Oriented, orient
-from thetaset.methods.auto.clique.neighbourhoods import CLIQUE_SIZE, SOUGHT, Neighbourhood
+from thetaset.methods.auto.clique.neighbourhoods import Neighbourhoods
 from thetaset.methods.auto.details import NODE_COUNTS, describe
 from thetaset.methods.auto.piece import Arrays, Incumbent
 from thetaset.methods.problem import Outcome, Problem, Progress
@@ -30,10 +24,6 @@ from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import clock
 
 NAME = "clique search"
-_SLICE = 5_000_000
-"""The steps between two looks at the clock: a few hundredths of a second."""
-_TICK_SECONDS = 0.1
-"""How long the threads search before they meet, to report progress and to hand neighbourhoods over."""
 _REPORT_SECONDS = 0.05
 """The least time between two reports of progress."""
 _HARD_STEPS = 30_000_000
@@ -54,10 +44,7 @@ def solve_clique(problem: Problem, solve_stable: Callable[..., Outcome], start_b
     upper, counts = int(weights.sum()), Counter[str]()
     if not problem.budget.expired():
         search = _Search(problem, incumbent)
-        search.screen()
-        search.branch(solve_stable)
-        if search.upper > incumbent.sought:
-            search.save(search.load() or {})
+        search.run(solve_stable)
         upper, counts = search.upper, search.counts
     finished = upper <= incumbent.sought
     nodes = sum(counts[name] for name in NODE_COUNTS)
@@ -81,14 +68,15 @@ class _Search:
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
         self._problem, self._incumbent, self._oriented = problem, incumbent, orient(problem.graph)
-        self._weights = incumbent.weights[self._oriented.order]
-        self._bounds = neighbourhoods.first_bounds(self._oriented, self._weights)
-        self._lock, self._reported_at = threading.Lock(), -math.inf
+        self._neighbourhoods = Neighbourhoods(self._oriented, incumbent.weights)
+        self._bounds, self._reported_at = self._neighbourhoods.bounds, -math.inf
+        size = min(self._oriented.degeneracy + 1, MAX_VERTICES)
+        self._tree = BitsetSearch(size, Tactics.suited_to(incumbent.weights[self._oriented.order[-size:]]))
         self.counts: Counter[str] = Counter()
         digest = problem.checkpoint and problem.graph.digest
         self._bounds_key, self._best_key = f"{digest} bounds", f"{digest} best"
         if (saved := self.load()) and self._bounds_key in saved:
-            self._bounds = np.minimum(self._bounds, saved[self._bounds_key])
+            np.minimum(self._bounds, saved[self._bounds_key], out=self._bounds)
             incumbent.offer(saved[self._best_key])
 
     def load(self) -> Arrays | None:
@@ -107,97 +95,56 @@ class _Search:
         """A bound on every clique."""
         return int(self._bounds.max())
 
-    def screen(self) -> None:
-        """Give each open vertex a greedy clique and a colouring of its neighbourhood."""
-        queue, workspace = self._open_vertices(), self._workspace()
-        while len(queue) and not self._problem.budget.expired():
-            self._report("colouring")
-            workspace.tally[SOUGHT] = self._incumbent.sought
-            queue = queue[neighbourhoods.screen(workspace, queue, _SLICE) :]
-            self._offer(workspace.clique[: workspace.tally[CLIQUE_SIZE]])
+    def run(self, solve_stable: Callable[..., Outcome]) -> None:
+        """Close the open vertices, highest bound first. One search before the colouring gives a clique."""
+        incumbent, budget = self._incumbent, self._problem.budget
+        self._search(int(self._bounds.argmax()))
+        self._report("colouring")
+        self._neighbourhoods.colour(incumbent.sought, budget)
+        for vertex in self._neighbourhoods.above(incumbent.sought).tolist():
+            if self._bounds[vertex] <= incumbent.sought:
+                continue
+            if budget.expired():
+                break
+            self._report(NAME)
+            if self.due():
+                self.save(self.load() or {})
+            if not self._search(vertex) and not budget.expired():
+                self._hand_over(vertex, solve_stable)
+        if self.upper > incumbent.sought:
+            self.save(self.load() or {})
 
-    def branch(self, solve_stable: Callable[..., Outcome]) -> None:
-        """Search the open neighbourhoods on all threads, and hand the hard ones over between two ticks."""
-        queue, budget = deque(self._open_vertices().tolist()), self._problem.budget
-        if not queue or budget.expired():
-            return
-        size, tactics = min(self._oriented.degeneracy + 1, MAX_VERTICES), Tactics.suited_to(self._weights)
-        own, *others = [
-            (self._workspace(), BitsetSearch(size, tactics)) for _ in range(self._problem.threads)
-        ]
-        with ThreadPoolExecutor(self._problem.threads) as pool:
-            while queue and not budget.expired():
-                self._report(NAME)
-                if self.due():
-                    self.save(self.load() or {})
-                helping = [pool.submit(self._search_for_a_tick, queue, *tools) for tools in others]
-                hard = self._search_for_a_tick(queue, *own)
-                hard += [vertex for job in helping for vertex in job.result()]
-                for vertex in hard:
-                    if self._is_open(vertex) and not budget.expired():
-                        self._hand_over(vertex, solve_stable)
-
-    def _search_for_a_tick(
-        self, queue: deque[int], workspace: Neighbourhood, tree: BitsetSearch
-    ) -> list[int]:
-        """Search queued neighbourhoods. One that is not finished ends the tick, and is returned."""
-        tick = self._problem.budget.limited(_TICK_SECONDS)
-        while not tick.expired():
-            with self._lock:
-                if not queue:
-                    break
-                vertex = queue.popleft()
-            if self._is_open(vertex) and not self._search(vertex, workspace, tree):
-                return [vertex]
-        return []
-
-    def _search(self, vertex: int, workspace: Neighbourhood, tree: BitsetSearch) -> bool:
+    def _search(self, vertex: int) -> bool:
         """Seek stable sets in the complement of one neighbourhood. False if the search was not finished."""
-        size = neighbourhoods.load(workspace, vertex)
-        if size > MAX_VERTICES:
+        (members, rows), tree, best = self._neighbourhoods.complement(vertex), self._tree, self._incumbent
+        if len(members) > MAX_VERTICES:
             return False
-        members, rows = workspace.vertices[:size], workspace.rows[: size * ((size + 63) // 64)]
-        tree.begin(Subtree.of_rows(rows, self._weights[members]))
-        nodes, last_step = tree.nodes, tree.steps + _HARD_STEPS
-        while tree.busy and tree.steps < last_step and not self._problem.budget.expired():
-            if (found := tree.advance(self._incumbent.sought, min(_SLICE, _HARD_STEPS))) is not None:
-                self._offer(members[found])
-        with self._lock:
-            self.counts["tree_nodes"] += tree.nodes - nodes
+        task, nodes = Subtree.of_rows(rows, self._neighbourhoods.weights[members]), tree.nodes
+        for found in tree.heavier_sets(task, lambda: best.sought, _HARD_STEPS, self._problem.budget):
+            best.offer(self._oriented.order[members[found]])
+        self.counts["tree_nodes"] += tree.nodes - nodes
         if not tree.busy:
-            self._bounds[vertex] = min(self._bounds[vertex], self._incumbent.sought)
+            self._bounds[vertex] = min(self._bounds[vertex], best.sought)
         return not tree.busy
 
     def _hand_over(self, vertex: int, solve_stable: Callable[..., Outcome]) -> None:
         """Let `auto` solve the complement of a region that holds this neighbourhood and maybe others."""
-        region, inside = _region_around(self._oriented, vertex, self._open_vertices())
+        sought = self._incumbent.sought
+        region, inside = _region_around(self._oriented, vertex, self._neighbourhoods.above(sought))
+        vertices = self._oriented.order[region]
         part = replace(
             self._problem,
-            graph=self._problem.graph.subgraph(self._oriented.order[region]).complement(),
+            graph=self._problem.graph.subgraph(vertices).complement(),
             progress=lambda state: self._report(state.phase, state),
             checkpoint=self if self._problem.checkpoint else None,
             initial=np.zeros(0, dtype=np.int64),
         )
-        outcome = solve_stable(part, start_bound=self._incumbent.sought)
-        self._offer(region[np.asarray(outcome.vertices, dtype=np.int64)])
+        outcome = solve_stable(part, start_bound=sought)
+        self._incumbent.offer(vertices[np.asarray(outcome.vertices, dtype=np.int64)])
         upper = math.floor(min(outcome.upper_bound, self.upper))
         self._bounds[inside] = np.minimum(self._bounds[inside], upper)
         self.counts.update({name: int(outcome.details.get(name, 0)) for name in NODE_COUNTS})
         self.counts["sdp_solves"] += outcome.sdp_solves
-
-    def _is_open(self, vertex: int) -> bool:
-        return bool(self._bounds[vertex] > self._incumbent.sought)
-
-    def _open_vertices(self) -> Ints:
-        """Highest bound first: they are the likeliest to hold the optimum, and they set the overall bound."""
-        vertices = np.flatnonzero(self._bounds > self._incumbent.sought)
-        return vertices[np.argsort(-self._bounds[vertices], kind="stable")]
-
-    def _workspace(self) -> Neighbourhood:
-        return neighbourhoods.new_neighbourhood(self._oriented, self._weights, self._bounds)
-
-    def _offer(self, positions: Ints) -> None:
-        self._incumbent.offer(self._oriented.order[positions])
 
     def _report(self, phase: str, region: Progress | None = None) -> None:
         """`region` is the progress of `auto` on a region that was handed over."""

@@ -136,12 +136,11 @@ class _LpTree:
         if size > 1.1 * self._largest_finished and self._solves % 8 != 7:
             return False
         seconds = self._solving / max(self._solves, 1)
-        stop, nodes = tree.steps + int(_STEPS_PER_SECOND * min(_TREE_TIME * seconds, 0.05)), tree.nodes
+        steps, nodes = int(_STEPS_PER_SECOND * min(_TREE_TIME * seconds, 0.05)), tree.nodes
         taken = np.flatnonzero(node.taken)
-        tree.begin(replace(self._whole, free=pack(node.free), gained=int(piece.weights[taken].sum())))
-        while tree.busy and tree.steps < stop:
-            if (found := tree.advance(piece.sought, stop - tree.steps)) is not None:
-                piece.offer(np.concatenate([taken, found]))
+        task = replace(self._whole, free=pack(node.free), gained=int(piece.weights[taken].sum()))
+        for found in tree.heavier_sets(task, lambda: piece.sought, steps, self._budget):
+            piece.offer(np.concatenate([taken, found]))
         piece.counts["lp_tree_nodes"] += tree.nodes - nodes
         self._largest_finished = self._largest_finished if tree.busy else max(self._largest_finished, size)
         return not tree.busy
