@@ -8,6 +8,7 @@ from thetaset.store.documents import write_document
 CONFIG = {"name": "test", "title": "", "time_limit": 60, "memory_limit": None, "threads": 1}
 LIMITS = {"max_vertices": None, "max_seeds": None}
 ORIGIN = {"written": "2026-01-02T03:04:05", "commit": "abc", "versions": {"numpy": "2"}, "hardware": "a box"}
+ORIGIN["source_hash"] = "5eed"
 
 
 def record(settings, result, failure=None):

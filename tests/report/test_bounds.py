@@ -59,3 +59,17 @@ def test_the_set_that_a_relaxation_found_counts_as_known(make):
         make.comparison(make.graph(root=make.solve(3.5), bounds={"a": make.bound(3.1, weight=3)}))
     )
     assert (line["α"], line["a closed %"]) == ("3", "80.0")
+
+
+def test_the_summary_has_each_relaxations_shares_and_the_graphs_on_which_it_proves_alpha(make):
+    def graph(value, **ended):
+        own = {"a": make.bound(value, **ended), "mine": make.bound(10.0, certified=False)}
+        own["dead"] = make.bound(failure="memory")
+        return make.graph(root=make.solve(20.0), runs={"auto": make.run(10)}, bounds=own)
+
+    comparison = make.comparison(graph(10.5), graph(11.0), graph(16.0, stop_reason="time_limit"))
+    assert bounds(comparison).views[-1].cells().map(str).to_numpy().tolist() == [
+        ["a", "3", "2", "1", "1.00", "3", "90.0", "75.0", "40.0", "95.0"],
+        ["mine (claim)", "3", "3", "0", "1.00", "3", *["100.0"] * 4],
+        ["dead", "3", "0", "0", "", "0", *[""] * 4],
+    ]

@@ -6,7 +6,7 @@ from thetaset.errors import InputError
 from thetaset.report.drawing import draw_solution
 from thetaset.report.figures import curves as curve_figures
 from thetaset.report.figures import profiles, scaling
-from thetaset.report.figures.canvas import canvas, is_blank, save, set_formulas
+from thetaset.report.figures.canvas import canvas, is_blank, legend, save, set_formulas
 from thetaset.report.kinds import FIGURES_OF
 from thetaset.report.outputs import builder
 
@@ -14,6 +14,7 @@ from thetaset.report.outputs import builder
 def curves(kind, comparison):
     with canvas() as figure:
         builder(kind, profiles, scaling, curve_figures)(figure, comparison)
+        legend(figure)
         figure.draw_without_rendering()
     return {line.get_gid(): line.get_xydata() for axes in figure.axes for line in axes.lines}
 
@@ -108,8 +109,8 @@ def test_the_fitted_slope_is_the_exponent(make):
     ]
     cut = make.solve(1, solver="bpm", seconds=60, stop_reason="time_limit")
     drawn = curves("wilson-4.3", make.comparison(*rows, make.graph(n=900, solvers={"bpm": cut})))
-    assert "bpm: slope 3.00 on 5 graphs" in drawn
-    assert len(drawn["BPM, paper: slope 2.45 on 119 graphs"]) == 119
+    assert "bpm: slope 3.00 in n on 5 graphs" in drawn
+    assert len(drawn["BPM, paper: slope 2.45 in n on 119 graphs"]) == 119
 
 
 def test_a_solve_that_did_not_start_is_drawn_at_its_limit(make):
@@ -122,7 +123,7 @@ def test_a_solve_that_did_not_start_is_drawn_at_its_limit(make):
     assert [point for line in hollow for point in line.get_xydata().tolist()] == [[900, 10]]
 
 
-@pytest.mark.parametrize(("limit", "solved"), [(5, 0), (15, 1), (60, 1)])
+@pytest.mark.parametrize(("limit", "solved"), [(5, 0), (15, 0), (60, 1)])
 def test_a_longer_limit_gives_no_advantage_in_a_profile(make, limit, solved):
     cut = make.solve(1, seconds=limit, time_limit=limit, stop_reason="time_limit")
     solvers = {"a": make.solve(1, seconds=10), "b": cut}
@@ -155,6 +156,7 @@ def test_a_legend_typesets_the_formulas_that_it_can(make):
     runs = dict.fromkeys([r"$\beta$", r"$\unknown$", "$5 or $6"], make.run(5))
     with canvas() as figure:
         profiles.quality_profile(figure, make.comparison(make.graph(runs=runs)))
+        legend(figure)
         set_formulas(figure, list(runs)[:2])
         figure.draw_without_rendering()
     assert [text.get_parse_math() for text in figure.legends[0].texts] == [True, False, False]

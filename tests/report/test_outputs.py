@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from thetaset.report import kinds, outputs
-from thetaset.report.results import RUN_COLUMNS
+from thetaset.report.lines import RUN_COLUMNS
 
 TABLES = list({kind: None for listed in kinds.TABLES_OF.values() for kind in listed})
 FIGURES = list({kind: None for listed in kinds.FIGURES_OF.values() for kind in listed})
@@ -38,7 +38,6 @@ def written(make, tmp_path):
     file = make.write(*graphs, tables=["values", OWN], figures=["time-profile", "quality-profile"])
     outputs.write_tables(file, tmp_path / "tables")
     outputs.write_figures(file, tmp_path / "figures")
-    outputs.write_checks(file, tmp_path / "checks.csv")
     return file
 
 
@@ -65,29 +64,15 @@ def test_the_page_has_both_commits_the_users_source_and_each_crash(make, tmp_pat
     )
     outputs.write_page(file, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    for part in ("<dd>abc", "<dd>beef", "cliquer, SHA-256 f00d", "if a &lt; b", "<button>β</button>"):
+    for part in ("<dd>abc", "<dd>beef", "cliquer, SHA-256 f00d", "if a &lt; b", r"<button>$\beta$</button>"):
         assert part in page
     assert [page.count(part) for part in ('id="logs/x.log"', "<pre>first", "<pre>second")] == [1, 1, 1]
     assert '<a href="#logs/x.log">crashed' in page
-    assert page.index("not tested") > page.index("<summary>12 claims") > page.index('id="comparison-main"')
-
-
-def test_publishing_replaces_what_was_kept(written, tmp_path):
-    kept = tmp_path / "kept"
-    kept.mkdir()
-    (kept / "stale.csv").touch()
-    outputs.publish(written, kept / "README.md")
-    names = {"README.md", "checks.csv", "main-values.csv", "main-own.csv", "main-time-profile.png"}
-    assert {path.name for path in kept.iterdir()} == names
-    readme = (kept / "README.md").read_text(encoding="utf-8")
-    assert readme.startswith("# test\n\n## Findings\n\n**Title")
-    for part in (
-        "60 s a run, 1 thread",
-        "<summary>16 rows",
-        "quality-profile is left out",
-        r"“\<i\>” runs faster than “c”",
-    ):
-        assert part in readme
+    assert (
+        page.index("not tested (")
+        > page.index("<summary>13 that are not tested")
+        > page.index('id="comparison-main"')
+    )
 
 
 def test_the_manual_names_every_kind_column_and_measure():

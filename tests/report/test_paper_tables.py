@@ -1,8 +1,9 @@
+import pandas as pd
 import pytest
 
 from thetaset.instances import catalogue
-from thetaset.report import paper_tables, summaries
-from thetaset.report.published import paper_table
+from thetaset.report import paper_tables, studies, summaries
+from thetaset.report.published import paper_numbers, paper_table
 
 
 def first_line(table):
@@ -23,7 +24,9 @@ def test_the_papers_values_stand_beside_ours(make):
     ).items()
     assert {"v": "9", "α paper": "21"}.items() <= first_line(paper_tables.gaar_6(comparison)).items()
     study = make.study({"subgraphs": 221, "theta": 27, "bound_hull": 26.50001, "bound_facets": None})
-    line = first_line(paper_tables.gaar_2(make.comparison(make.graph("G_100_15", study=study))))
+    table = studies.gaar_2(make.comparison(make.graph("G_100_15", study=study)))
+    assert table.note.startswith("Rows finished, of 1: hull 1, facets 0, hyperplanes 0, bundle 0.")
+    line = first_line(table)
     assert (line["hull"], line["hull paper"], line["facets"]) == ("26.5001", "26.9905", "†")
 
 
@@ -50,21 +53,83 @@ def test_a_search_shows_its_bracket_its_limit_and_whether_it_was_verified(make):
     assert shown["α"].tolist() == ["11✓", "16°", "19–21", "9–21"]
     assert shown["limit s"].tolist() == ["60", "600", "60", "60"]
     assert table.cells()["ipm"].map(str).tolist() == ["7✓", "7", "7†", "memory"]
-    assert "has 30 rows, and we ran 4. At least one method finished 4, and all did 2." in table.note
-    assert "leaves out 26" in table.note
+    assert coverage(table) == [
+        ["ipm", "20–600", "4", "0", "2", "30"],
+        ["bpm-warm", "60–600", "4", "0", "4", ""],
+    ]
 
 
-def test_the_coverage_tells_stand_ins_from_rows_without_a_graph(make):
-    runs = {"v": make.run(method="gaar-vf")}
-    graphs = make.graph("ER_100_15", runs=runs), make.graph("not in the paper", runs=runs)
-    note = paper_tables.gaar_6(make.comparison(*graphs)).note
-    for part in (
-        "78 rows, and we ran 1, 1 of them on stand-ins",
-        "We finished 1.",
-        "no graph for 32",
-        "out 45",
-    ):
-        assert part in note
+def coverage(table):
+    return table.views[1].cells().map(str).to_numpy().tolist()
+
+
+def test_the_coverage_counts_stand_ins_and_only_the_papers_rows(make):
+    runs = {"v": make.run(method="gaar-vf"), "c": make.run(method="gaar-ch", stop_reason="time_limit")}
+    graphs = make.graph("ER_125_15", runs=runs), make.graph("not in the paper", runs=runs)
+    table = paper_tables.gaar_6(make.comparison(*graphs))
+    assert coverage(table) == [["v", "60", "1", "1", "1", "53"], ["c", "60", "1", "1", "0", "20"]]
+    assert "The paper has 78 rows" in table.views[1].note
+    assert {"v paper": "139", "c paper": "22†"}.items() <= first_line(table).items()
+
+
+def test_table_4_2_counts_the_rows_that_the_thesis_finished_quickly_and_marks_our_solver(make):
+    def graph(name, **ended):
+        runs = {each: make.run(method="wilson", options={"solver": each}) for each in ("bpm", "accelerated")}
+        runs["bpm"]["result"] |= ended
+        return make.graph(name, recipe={"benchmark": name}, runs=runs)
+
+    graphs = graph("keller4"), graph("keller5"), graph("brock200_1", stop_reason="time_limit")
+    table = paper_tables.wilson_4_2(make.comparison(*graphs))
+    assert "of the 56 " in table.views[1].frame.columns[-1]
+    assert coverage(table) == [
+        ["bpm", "60", "3", "0", "2", "63", "1"],
+        ["accelerated (ours)", "60", "3", "0", "3", "", "2"],
+    ]
+    assert table.cells()["ipm paper"].map(str).tolist() == ["455", "memory", "1432"]
+    assert first_line(table)["accelerated (ours)"] == "1.00"
+
+
+@pytest.mark.parametrize("label", ["fast", "fast (ours)"])
+def test_table_4_1_marks_our_solver_once(make, label):
+    solvers = {"plain": make.solve(1, solver="bpm-plain"), label: make.solve(1, solver="bpm")}
+    table = paper_tables.wilson_4_1(make.comparison(make.graph("keller4", solvers=solvers)))
+    assert [(row[0], row[-1]) for row in coverage(table)] == [("plain", "126"), ("fast (ours)", "")]
+
+
+def test_the_daggers_of_table_6_follow_the_rule_in_its_note():
+    table = paper_table("gaar-6").filter(like="gaar")
+    counts = table.apply(lambda column: pd.to_numeric(column.str.rstrip("†"), errors="coerce"))
+    whole = (counts % 2 == 1) & ~counts.lt(counts["gaar-vf"] / 2, axis=0)
+    is_closed = paper_table("gaar-6").eval("alpha_lower == alpha_upper")
+    finished = whole.mul(is_closed & (whole["gaar-vf"] | whole["gaar-sh"]), axis=0)
+    assert finished.equals(paper_numbers("gaar-6")[table.columns].notna())
+    assert counts.isna().equals(table == "–")
+
+
+def test_rounding_stands_beside_the_published_weight_where_theta_converged(make):
+    def graph(name, *weights, **root):
+        runs = {"seeded": make.seeds(*weights), "once": make.run(weights[0])}
+        return make.graph(name, recipe={"benchmark": name}, root=make.solve(**root), runs=runs)
+
+    comparison = make.comparison(
+        graph("keller4", 8, 11, lower=14.0122),
+        graph("san1000", 10, 15, lower=15.0),
+        graph("keller5", 25, 25, lower=30.0, upper=33.0, stop_reason="time_limit"),
+        graph("C125.9", 34, 34, lower=37.8),
+    )
+    table = paper_tables.greedy_rounding(comparison)
+    expected = {"θ published": "14.012", "greedy published": "11", "seeded": "9.5 ± 2.1 (11)", "once": "8"}
+    assert expected.items() <= first_line(table).items()
+    assert table.cells()["θ"].map(str).tolist() == ["14.0122", "15", "33†", "37.8"]
+    assert "unrefereed" in table.note
+    assert coverage(table) == [["seeded", "2", "1", "0", "1"], ["once", "2", "0", "1", "1"]]
+
+
+def test_each_published_greedy_weight_is_possible_on_its_graph():
+    for name, row in paper_numbers("greedy-rounding").iterrows():
+        entry = catalogue.lookup(name)
+        assert row["n"] == entry.n
+        assert row["weight"] <= entry.alpha_lower <= entry.theta
 
 
 def test_what_the_warm_start_saves(make):

@@ -3,7 +3,7 @@ from statistics import fmean, geometric_mean, median, stdev
 import pytest
 
 from thetaset.errors import InputError
-from thetaset.report import kinds, summaries
+from thetaset.report import kinds, pivots, summaries
 
 
 def lines(table):
@@ -42,7 +42,8 @@ def test_the_overview_counts_what_failed_and_what_was_verified(make):
     )
     shown = dict(zip(*lines(summaries.overview([comparison])), strict=True))
     counts = {"graphs": "4", "runs": "7", "cut short": "2", "failed": "2", "α known": "2", "α verified": "1"}
-    assert shown == {"comparison": "Title $", **counts}
+    limits = {"limit s": "60", "threads": "1", "memory_limit": "", "max_vertices": "", "max_seeds": ""}
+    assert shown == {"comparison": "Title $", **counts, **limits}
 
 
 def test_a_speed_up_needs_two_finished_solves_that_can_be_timed(make):
@@ -130,7 +131,7 @@ def test_tables_show_the_mean_the_spread_and_the_best_over_seeds(make):
     assert [line[-2:] for line in lines(table)[1:]] == [["13.0 ± 3.6 (17)§", "20"], ["20 ± 0 (20)†", "20"]]
     assert "standard deviation" in table.for_reading().note
     assert lines(summaries.times(comparison))[2][-2] == "1.75 ± 1.50 (1.00)†"
-    pooled = summaries.pivot(comparison, {"rows": "n", "measure": "weight"})
+    pooled = pivots.pivot(comparison, {"rows": "n", "measure": "weight"})
     assert lines(pooled)[1] == ["10", "17.0 ± 1.8 (18.5)†§", "20"]
     assert summaries.families(comparison).frame["graphs"].tolist() == [2, 2]
 
@@ -172,7 +173,7 @@ def sweep(make):
 
 
 def test_a_config_defines_a_table_by_rows_columns_and_a_measure(sweep):
-    table = summaries.pivot(sweep, {"name": "x", "rows": ["n", "p"], "measure": "weight"})
+    table = pivots.pivot(sweep, {"name": "x", "rows": ["n", "p"], "measure": "weight"})
     assert lines(table) == [
         ["n", "p", "b", "a"],
         ["20", "0.1", "5", "4"],
@@ -196,21 +197,21 @@ def test_each_aggregate_agrees_with_the_standard_library(sweep, aggregate, funct
         "aggregate": aggregate,
         "where": {"method": "b"},
     }
-    heading, small, _ = lines(summaries.pivot(sweep, entry))
+    heading, small, _ = lines(pivots.pivot(sweep, entry))
     assert heading == ["n", "p=0.1", "p=0.5"]
     assert float(small[2]) == pytest.approx(function([25, 26, 27]), rel=1e-3)
 
 
 def test_shares_are_percentages_and_an_unset_option_is_a_row(sweep):
     entry = {"rows": ["method", "trials"], "measure": "solved", "where": {"n": [20]}}
-    assert lines(summaries.pivot(sweep, entry))[1:] == [["b", "10", "100"], ["a", "none", "33.33"]]
+    assert lines(pivots.pivot(sweep, entry))[1:] == [["b", "10", "100"], ["a", "none", "33.33"]]
 
 
 @pytest.mark.parametrize("measure", [*kinds.MEASURES, *kinds.SHARES, "details.absent"])
 def test_every_measure_and_key_that_a_config_may_name_works(sweep, measure):
     entry = {"rows": list(kinds.KEYS[2:]), "columns": ["family", "p"], "measure": measure}
-    assert len(summaries.pivot(sweep, entry).cells()) >= 12
-    assert summaries.pivot(sweep, entry | {"where": {"graph": "absent"}}).cells().empty
+    assert len(pivots.pivot(sweep, entry).cells()) >= 12
+    assert pivots.pivot(sweep, entry | {"where": {"graph": "absent"}}).cells().empty
 
 
 @pytest.mark.parametrize(

@@ -101,14 +101,15 @@ rule check:
 
 
 rule reference:
-    """Only when asked for: keep the tables and figures where git tracks them."""
+    """Only when asked for: keep the raw runs, the tables and the figures where git tracks them."""
     localrule: True
     input:
         rules.page.output,
         rules.check.output,
         results=rules.collect.output,
     output:
-        f"results/reference/{NAME}/README.md",
+        readme=f"results/reference/{NAME}/README.md",
+        runs=f"results/reference/{NAME}/runs.csv.gz",
     log:
         f"{LOGS}/reference.log",
     params:
@@ -116,7 +117,7 @@ rule reference:
     conda:
         ENVIRONMENT
     shell:
-        command("reference {input.results} --output {output} > {log} 2>&1")
+        command("reference {input.results} --output {output.readme} > {log} 2>&1")
 
 
 rule study_archive:

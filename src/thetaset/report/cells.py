@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import math
-import statistics
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from thetaset.report.records import Number
-from thetaset.report.results import Comparison
+from thetaset.instances import catalogue
+from thetaset.report.lines import Number
 from thetaset.weights import exact_text
 
 Column: TypeAlias = "pd.Series[Any]"
-
-BEST_SEED: dict[str, Literal["min", "max"]] = {"weight": "max", "gap_percent": "min", "nodes": "min"}
-BEST_SEED |= {"seconds": "min", "method_seconds": "min"}
-"""The measures that are summarised over seeds, with the aggregate that picks the best."""
 
 _DIGITS = 7
 _BRACKET_DIGITS = 5
@@ -147,50 +142,32 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * int(number != 1)}"
 
 
-def listed(words: Iterable[str], most: int = 8) -> str:
-    """Words as a sentence lists them, up to so many.
-
-    >>> listed("a"), listed("abc"), listed("abcd", most=2)
-    ('a', 'a, b and c', 'a, b and 2 more')
-    """
-    shown = list(words)
-    if len(shown) > most + 1:
-        shown[most:] = [f"{len(shown) - most} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
 def failed(kind: str, log: str) -> Cell:
     """The cell of a run that has no result."""
     return Cell(_FAILURE_WORDS.get(kind, "failed"), style="failed", log=log)
 
 
 def marked(
-    runs: pd.DataFrame,
-    values: Column | None,
-    *,
-    proof: bool = False,
-    bold: bool = False,
-    bracket: bool = False,
+    runs: pd.DataFrame, values: Column | None, *, proof: bool = False, bracket: bool = False
 ) -> Column:
     """A cell for each run or solve: its value, marked if it was cut short, or else its failure.
 
-    With `proof`, an optimum is marked as verified or not, and with `bold` it is bold. With `bracket`, a run
-    that did not determine α, or a solve that did not determine θ, shows the interval that it reached.
+    With `proof`, an optimum is marked as verified or not. With `bracket`, a run that did not determine α, or
+    a solve that did not determine θ, shows the interval that it reached.
     """
 
     def cell(run: Any, value: object) -> Cell:
         if run.failure:
             return failed(run.failure, run.log)
-        text, aside = text_of(value), _aside(run, bracket=bracket)
         mark = "" if run.finished else "†" if run.stop_reason == "time_limit" else "‡"
-        style = "limit" if mark else "best" if bold and run.proved else ""
+        style, aside = "limit" if mark else "", _aside(run, bracket=bracket)
         if proof and run.status == "claimed":
             mark += "?"
         elif proof and run.verified:
             mark += "✓"
         elif proof and (run.proved or (bracket and run.exact_method and run.finished)):
             aside = "°" + aside
-        return Cell(text, mark, style, aside=aside)
+        return Cell(text_of(value), mark, style, aside=aside)
 
     given = [None] * len(runs) if values is None else values.astype(object)
     return pd.Series(list(map(cell, runs.itertuples(), given)), index=runs.index, dtype=object)
@@ -207,49 +184,20 @@ def _aside(run: Any, *, bracket: bool) -> str:
     return f" ({', '.join(parts)})" if parts else ""
 
 
-def timed(runs: pd.DataFrame, column: str = "seconds", **marks: bool) -> Column:
-    """The time of each run or solve, with the further marks that `marked` knows."""
-    return marked(runs, runs[column].map(seconds), **marks)
+def timed(runs: pd.DataFrame, column: str = "seconds", *, bracket: bool = False) -> Column:
+    """The time of each run or solve."""
+    return marked(runs, runs[column].map(seconds), bracket=bracket)
 
 
 def weighed(runs: pd.DataFrame, *, bracket: bool = False) -> Column:
-    """The weight of each run's set."""
-    weights = runs["weight"].map(lambda weight: outwards(weight, up=False))
-    return marked(runs, weights, proof=True, bold=True, bracket=bracket)
+    """The weight of each run's set, in bold if the run finished with a proof."""
+    weights = marked(runs, runs["weight"].apply(outwards, up=False), proof=True, bracket=bracket)
+    return weights.mask(runs["proved"] & runs["finished"], weights.apply(replace, style="best"))
 
 
-def over_seeds(runs: pd.DataFrame, cells: Column, measure: str) -> Column:
-    """The cells of the runs, where those that differ only in their seed have become one summary."""
-    found = cells.to_numpy().copy()
-    for rows in runs.groupby(["graph", "method"]).indices.values():
-        own, values = found[rows], runs[measure].iloc[rows].dropna().tolist()
-        if len(own) > 1 and values:
-            deviation = statistics.stdev(values) if len(values) > 1 else math.nan
-            best = max(values) if BEST_SEED[measure] == "max" else min(values)
-            cell = summary(measure, statistics.mean(values), deviation, best)
-            marks = [mark for mark in "†‡" if any(mark in each.mark for each in own)]
-            marks += ["§"] * (len(values) < len(own)) + ["✓"] * all("✓" in each.mark for each in own)
-            style = "best" * all(each.style == "best" for each in own) if marks in ([], ["✓"]) else "limit"
-            found[rows] = replace(
-                cell, mark=cell.mark + "".join(marks), style=style, log=max(each.log for each in own)
-            )
-    return pd.Series(found, index=cells.index)
-
-
-def summary(measure: str, mean: Number, deviation: float, best: Number) -> Cell:
-    """The mean, the standard deviation and the best over seeds. The deviation decides the decimals.
-
-    >>> print(summary("weight", 12.456, 0.5123, 13), summary("weight", 13, 0.0, 13))
-    12.5 ± 0.5 (13) 13 ± 0 (13)
-    """
-    if measure.endswith("seconds"):
-        texts = [seconds(float(value)) for value in (mean, deviation, best)]
-    elif deviation > 0:
-        decimals = max(1, -math.floor(math.log10(deviation)))
-        texts = [fixed(float(mean), decimals), fixed(deviation, decimals), outwards(best, up=False)]
-    else:
-        texts = [outwards(best, up=False), text_of(deviation), outwards(best, up=False)]
-    return Cell(texts[0], f" ± {texts[1]} ({texts[2]})" if texts[1] else "")
+def upper_bounds(values: Column) -> Column:
+    """The values, rounded up."""
+    return values.apply(outwards, up=True)
 
 
 def alphas(graphs: pd.DataFrame) -> Column:
@@ -264,19 +212,30 @@ def alphas(graphs: pd.DataFrame) -> Column:
     return pd.Series(list(map(cell, graphs.itertuples())), index=graphs.index, dtype=object)
 
 
-def by_label(runs: pd.DataFrame, cells: Column, labels: Sequence[str], heading: str = "{}") -> pd.DataFrame:
+def published(graphs: pd.DataFrame) -> pd.DataFrame:
+    """α and θ of the benchmark graphs, as the catalogue has them."""
+    entries = graphs["benchmark"].dropna().map(catalogue.lookup)
+    alphas = [one.alpha_lower and interval(one.alpha_lower, one.alpha_upper or math.inf) for one in entries]
+    thetas = entries.map(lambda one: one.theta_text)
+    return pd.DataFrame({"α published": alphas, "θ published": thetas})
+
+
+def time_limits(runs: pd.DataFrame) -> str:
+    """The seconds that the runs were allowed, or their range."""
+    limits = runs["time_limit"].fillna(math.inf)
+    return interval(limits.min(), limits.max()) if limits.min() < math.inf else "none"
+
+
+def by_label(runs: pd.DataFrame, cells: Column, heading: str = "{}") -> pd.DataFrame:
     """The cells of the runs, with a row for each graph and a column for each label. The first seed counts."""
-    wide = (
-        runs.assign(cell=cells)
-        .drop_duplicates(["graph", "method"])
-        .pivot(index="graph", columns="method", values="cell")
-    )
-    return wide.reindex(columns=list(labels)).rename(columns=heading.format)
+    first = runs[["graph", "method"]].assign(cell=cells).drop_duplicates(["graph", "method"])
+    wide = first.pivot(index="graph", columns="method", values="cell")
+    return wide.reindex(columns=runs["method"].unique()).rename(columns=heading.format)
 
 
-def by_graph(comparison: Comparison, *parts: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
-    """The graphs' names, the columns of each part, which is indexed by graph, and any differing limits."""
-    names, limits = comparison.graphs[["graph"]], comparison.graphs["longest_limit"]
+def by_graph(graphs: pd.DataFrame, runs: pd.DataFrame, *parts: Any) -> pd.DataFrame:
+    """The graphs' names, the parts, which are indexed by graph, and each row's limit if these vary."""
+    limits = runs["longest_limit"].groupby(level=0).max()
     if limits.nunique() > 1:
         parts = (*parts, {"limit s": limits.map(lambda limit: text_of(limit) or "none")})
-    return pd.concat([names, *(pd.DataFrame(part, index=names.index) for part in parts)], axis=1)
+    return pd.concat([graphs[["graph"]], *(pd.DataFrame(part, index=graphs.index) for part in parts)], axis=1)

@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 
 from thetaset.instances import catalogue
-from thetaset.report.cells import Cell, ReportTable, interval, outwards
+from thetaset.report.cells import Cell, ReportTable, interval, outwards, text_of
+from thetaset.report.lines import Number
 from thetaset.report.published import paper_table
-from thetaset.report.records import Number
 from thetaset.report.results import Results
-from thetaset.report.scores import known_weight
 
 Check = tuple[str, str, str, str, str, str]
 _COLUMNS = ["graph", "value", "source", "ours", "theirs", "verdict"]
@@ -27,11 +26,8 @@ _PAPERS = (
 def run_checks(results: Results) -> pd.DataFrame:
     """A row for each pair of intervals that must meet. Its verdict is agrees, misprint or contradiction."""
     checks: list[Check] = []
-    for comparison in results.comparisons:
-        for graph in comparison.graphs.itertuples():
-            checks += [*_among_ourselves(graph), *_against_published(graph)]
-        for run in (*comparison.runs.itertuples(), *comparison.bounds.itertuples()):
-            checks += _refutations(run)
+    for line in results.lines.itertuples():
+        checks += [*_contradictions(line), *_against_published(line)]
     return pd.DataFrame(checks, columns=_COLUMNS, dtype=object).drop_duplicates()
 
 
@@ -47,35 +43,24 @@ def _above(value: Number, bound: Number) -> bool:
     return value > bound
 
 
-def _contradiction(graph: str, quantity: str, source: str, lower: Number, upper: Number) -> Iterator[Check]:
-    if _above(lower, upper):
-        ends = f"≥{outwards(lower, up=False, digits=15)}", f"≤{outwards(upper, up=True, digits=15)}"
-        yield graph, quantity, source, *ends, "contradiction"
-
-
-def _among_ourselves(graph: Any) -> Iterator[Check]:
-    yield from _contradiction(graph.graph, "α", "another of our results", graph.best_weight, graph.best_bound)
-    yield from _contradiction(graph.graph, "θ", "another of our results", graph.theta_lower, graph.theta)
-
-
-def _refutations(run: Any) -> Iterator[Check]:
-    if run.claimed_bound is not None:
-        source = f"the bound that {run.method} claims"
-        yield from _contradiction(
-            run.graph, "α", source, known_weight(run.best_weight, run.benchmark), run.claimed_bound
-        )
-    if run.rejection is not None:
-        source = f"the certificate of {run.method}: {run.rejection}"
-        ours = (
-            f"≤{outwards(run.bound_value, up=True)}"
-            if run.bound_value >= 0
-            else outwards(run.weight, up=False)
-        )
-        yield run.graph, "α", source, ours, "a rejection", "contradiction"
+def _contradictions(line: Any) -> Iterator[Check]:
+    """The lower bounds on a graph that exceed an upper bound or a claim, and a rejected certificate."""
+    for quantity, source, lower, upper in (
+        ("α", "another of our results", line.best_weight, line.best_bound),
+        ("θ", "another of our results", line.theta_lower, line.theta),
+        ("α", f"the bound that {line.method} claims", line.known_weight, line.claimed_bound),
+    ):
+        if upper is not None and _above(lower, upper):
+            ends = f"≥{outwards(lower, up=False, digits=15)}", f"≤{outwards(upper, up=True, digits=15)}"
+            yield line.graph, quantity, source, *ends, "contradiction"
+    if line.rejection is not None:
+        source = f"the certificate of {line.method}: {line.rejection}"
+        ours = f"≤{outwards(line.bound_value, up=True)}" if line.kind == "bound" else text_of(line.weight)
+        yield line.graph, "α", source, ours, "a rejection", "contradiction"
 
 
 def _against_published(graph: Any) -> Iterator[Check]:
-    if not graph.benchmark:
+    if graph.kind != "graph" or not graph.benchmark:
         return
     name, entry = graph.graph, catalogue.lookup(graph.benchmark)
     alpha, theta = (graph.best_weight, graph.best_bound), (graph.theta_lower, graph.theta)

@@ -8,7 +8,7 @@ from thetaset.errors import InputError, unknown_name
 TABLES_OF = {
     "methods": (
         *("values", "times", "families", "pairs"),
-        *("yildirim-1", "warm-start", "wilson-4.2", "wilson-4.3", "gaar-6"),
+        *("yildirim-1", "warm-start", "wilson-4.2", "wilson-4.3", "gaar-6", "greedy-rounding"),
     ),
     "solvers": ("solvers", "pairs", "speed-ups", "wilson-4.1", "wilson-rule"),
     "bounds": ("bounds", "pairs"),
@@ -17,7 +17,7 @@ TABLES_OF = {
 }
 """The tables, by what a comparison must run to fill them: methods, solvers, bounds or the named study."""
 
-_FREE_NAMES = ("pairs", "bounds")
+_FREE_NAMES = ("pairs", "bounds", "greedy-rounding")
 """Kinds that came after the first releases, whose configs may have given these names to their own tables."""
 
 FIGURES_OF = {
@@ -37,17 +37,8 @@ KEYS = (
 
 MEASURES = (
     *("weight", "upper_bound", "claimed_bound", "theta", "best_weight", "best_bound", "gap_percent"),
-    *(
-        "seconds",
-        "sdp_seconds",
-        "method_seconds",
-        "nodes",
-        "sdp_solves",
-        "n",
-        "m",
-        "bound_value",
-        "closed_percent",
-    ),
+    *("seconds", "sdp_seconds", "method_seconds", "nodes", "sdp_solves", "n", "m"),
+    *("bound_value", "closed_percent"),
 )
 SHARES = ("solved", "proved", "verified", "finished")
 """The measures that are true or false. Their mean is shown in percent."""
@@ -88,8 +79,6 @@ def as_list(value: Any) -> list[Any]:
 
 def shows_theta(table: str | Mapping[str, Any]) -> bool:
     """Whether an entry of `tables` needs each graph's root SDP."""
-    return (
-        table in ("values", "bounds", "yildirim-1")
-        if isinstance(table, str)
-        else table["measure"] in ("theta", "closed_percent")
-    )
+    if isinstance(table, str):
+        return table in ("values", "bounds", "yildirim-1", "greedy-rounding")
+    return table["measure"] in ("theta", "closed_percent")

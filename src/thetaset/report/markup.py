@@ -16,9 +16,11 @@ from matplotlib.mathtext import get_unicode_index
 
 from thetaset.report.cells import Cell, ReportTable
 
+FOLDED_ABOVE = 15
+"""A table with more rows may be folded away until it is clicked."""
 _NUMBER = re.compile(r"[-+]?\d+\.?\d*(e[-+]?\d+)?")
-_PAGE, _COLUMN, _PADDING, _LINES = 78, 46, 2, 36
-"""In characters of LaTeX's `article`: a page's width, a column's, the space between cells, and a height."""
+_PAGE, _COLUMN, _PADDING, _WORD, _LINES = 78, 46, 2, 10, 36
+"""In characters of LaTeX's `article`: the widths of a page, a column, a gap and a word, and a height."""
 _SYMBOLS = (
     "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho "
     "sigma tau upsilon varphi phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega ell "
@@ -68,18 +70,19 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 
 def as_markdown(
-    table: ReportTable, formulas: Sequence[str] = (), *, level: int = 3, folded: bool = False
+    table: ReportTable, formulas: Sequence[str] = (), *, level: int = 3, folds: bool = False
 ) -> str:
-    """A heading of this level (0 for none), a pipe table, which may be folded away, and the note."""
+    """A heading of this level, a pipe table, and the note."""
     frame = _escaped(table.cells(), partial(markdown_text, formulas=formulas), "**{}**")
     alignment = ["left" if k < table.text_columns else "right" for k in range(frame.shape[1])]
     body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment if len(frame) else None)
     if table.prose:  # padding sentences to one width would make the file unreadable
         body = re.sub("-{4,}", "---", re.sub(" {2,}", " ", body))
-    if folded:
+    if folds and len(frame) > FOLDED_ABOVE:
         body = f"<details><summary>{len(frame)} rows</summary>\n\n{body}\n\n</details>"
-    heading = f"{'#' * level} {markdown_text(table.title)}\n\n" if level else ""
-    return f"{heading}{body}\n\n{markdown_text(table.note)}".rstrip() + "\n"
+    return (
+        f"{'#' * level} {markdown_text(table.title)}\n\n{body}\n\n{markdown_text(table.note)}".rstrip() + "\n"
+    )
 
 
 def as_latex(table: ReportTable, label: str, formulas: Sequence[str] = ()) -> str:
@@ -113,11 +116,8 @@ def as_latex(table: ReportTable, label: str, formulas: Sequence[str] = ()) -> st
 
 def _widths_of_sentences(sentences: pd.DataFrame) -> list[float]:
     """Each column gets room for a word, and of the rest a share that grows with its text."""
-    longest = [max(map(len, " ".join([str(head), *own]).split())) for head, own in sentences.items()]
-    words = np.minimum(longest, 10)  # longer ones are hyphenated
-    lengths = np.sqrt(sentences.map(len).max().to_numpy().clip(min=1))
-    rest = max(_PAGE - (words + _PADDING).sum(), 0)
-    return list(words + rest * lengths / lengths.sum())
+    lengths = sentences.map(len).max().to_numpy()
+    return list(_WORD + (_PAGE - (_WORD + _PADDING) * len(lengths)) * lengths / lengths.sum())
 
 
 def _narrowest(head: str, cells: Sequence[str]) -> float:
@@ -183,18 +183,6 @@ def latex_text(text: str, formulas: Sequence[str] = ()) -> str:
         return _LATEX.get(character, character if accented else f"{{[}}U+{ord(character):04X}{{]}}")
 
     return _substituted(r"-(?=-)|[^-A-Za-z0-9 !'()+,./:;=?@]", escape, text, formulas)
-
-
-def unicode_text(text: str, formulas: Sequence[str]) -> str:
-    r"""Text for the page, which has no typesetter: a formula loses its dollars, and a symbol its name.
-
-    >>> unicode_text(r"$\beta=2$ for $5", [r"$\beta=2$"])
-    'β=2 for $5'
-    """
-    for formula in formulas:
-        plain = re.sub(r"\\[A-Za-z]+", lambda name: _CHARACTERS.get(name[0], name[0]), formula[1:-1])
-        text = text.replace(formula, plain)
-    return text
 
 
 def _substituted(special: str, escape: Callable[[str], str], text: str, formulas: Sequence[str]) -> str:

@@ -1,38 +1,31 @@
-"""What the workflow's rules call. Each function reads a results.json, and writes files for people."""
+"""What the workflow's rules call. Each function reads the results, and writes files for people."""
 
 import base64
 import re
-import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from importlib.resources import files
-from itertools import repeat
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import jinja2
 import yaml
-from matplotlib.figure import Figure
 
 from thetaset.errors import InputError
-from thetaset.report import bounds, paper_tables, summaries
-from thetaset.report.cells import ReportTable, counted, outwards
+from thetaset.report import bounds, paper_tables, pivots, studies, summaries
+from thetaset.report.cells import ReportTable, outwards
 from thetaset.report.checks import checks_table, run_checks
 from thetaset.report.figures import curves, profiles, scaling
-from thetaset.report.figures.canvas import canvas, is_blank, save, set_formulas
+from thetaset.report.figures.canvas import BLANK, canvas, legend, save, set_formulas
 from thetaset.report.findings import ranking
-from thetaset.report.findings.claims import claims_table, judge_claims
-from thetaset.report.findings.verdicts import UNTESTED
-from thetaset.report.markup import as_csv, as_latex, as_markdown, markdown_text, unicode_text
-from thetaset.report.results import ROUNDED_UP, Comparison, read_results
+from thetaset.report.findings.claims import apart, claims_table, judge_claims
+from thetaset.report.lines import write_lines
+from thetaset.report.markup import FOLDED_ABOVE, as_csv, as_latex, as_markdown, markdown_text
+from thetaset.report.results import RAW_RUNS, ROUNDED_UP, Comparison, Results, read_results
 from thetaset.runtime.files import atomic_path
 
 _FLOAT_DIGITS = 17
-_FOLDED_ABOVE = 15
-"""A table with more rows is folded away until it is clicked."""
-_BLANK = "The figure {} is left out, since it has nothing but flat curves."
-_LIMITS = {"memory_limit": "{:g} GB a run", "max_vertices": "graphs of up to {} vertices"}
-_LIMITS |= {"max_seeds": "at most {} of each family and size"}
 
 
 def builder(kind: str, *modules: ModuleType) -> Any:
@@ -45,17 +38,16 @@ def tables_of(comparison: Comparison) -> Iterator[tuple[str, ReportTable]]:
     """Each table of a comparison, with the stem of its files."""
     for entry in comparison.tables:
         if isinstance(entry, str):
-            yield (
-                f"{comparison.name}-{entry}",
-                builder(entry, summaries, paper_tables, ranking, bounds)(comparison),
-            )
+            make = builder(entry, summaries, paper_tables, studies, ranking, bounds)
+            yield f"{comparison.name}-{entry}", make(comparison)
         else:
-            yield f"{comparison.name}-{entry['name']}", summaries.pivot(comparison, entry)
+            yield f"{comparison.name}-{entry['name']}", pivots.pivot(comparison, entry)
 
 
 def figures_of(comparison: Comparison) -> dict[str, str | Mapping[str, Any]]:
-    """The entries of a comparison's figures, by their names."""
-    return {entry if isinstance(entry, str) else entry["name"]: entry for entry in comparison.figures}
+    """The entries of a comparison's figures, by the stems of their files."""
+    names = [entry if isinstance(entry, str) else entry["name"] for entry in comparison.figures]
+    return {f"{comparison.name}-{name}": entry for name, entry in zip(names, comparison.figures, strict=True)}
 
 
 def write_tables(results_file: Path, folder: Path) -> None:
@@ -65,41 +57,37 @@ def write_tables(results_file: Path, folder: Path) -> None:
     for name, up in ROUNDED_UP.items():
         runs[name] = [outwards(value, up=up, digits=_FLOAT_DIGITS) for value in runs[name]]
     _write(folder / "runs.csv", as_csv(runs))
-    tables = [each for comparison in results.comparisons for each in tables_of(comparison)]
-    for stem, table in [*tables, ("claims", claims_table(judge_claims(results)))]:
-        views = table.shown()
-        labels = [stem, *(f"{stem}-{number}" for number in range(2, len(views) + 1))]
+    for stem, table in _all_tables(results).items():
+        views = {f"{stem}-{k}" if k > 1 else stem: view for k, view in enumerate(table.shown(), 1)}
         _write(folder / f"{stem}.csv", as_csv(table.cells()))
-        _write(folder / f"{stem}.md", "\n".join(as_markdown(view, formulas) for view in views))
-        _write(folder / f"{stem}.tex", "\n".join(map(as_latex, views, labels, repeat(formulas))))
+        _write(folder / f"{stem}.md", "\n".join(as_markdown(view, formulas) for view in views.values()))
+        _write(folder / f"{stem}.tex", "\n".join(as_latex(views[label], label, formulas) for label in views))
+
+
+def _all_tables(results: Results) -> dict[str, ReportTable]:
+    tables = {stem: table for comparison in results.comparisons for stem, table in tables_of(comparison)}
+    return tables | {"claims": claims_table(judge_claims(results))}
 
 
 def write_figures(results_file: Path, folder: Path) -> None:
     """Write each figure as PDF and PNG, even one that shows nothing, since the workflow expects its files."""
-    results = read_results(results_file)
+    _draw(read_results(results_file), folder, ("pdf", "png"))
+
+
+def _draw(results: Results, folder: Path, suffixes: Sequence[str]) -> None:
     for comparison in results.comparisons:
-        for kind in figures_of(comparison):
+        for stem, entry in figures_of(comparison).items():
             with canvas() as figure:
-                title = _draw(figure, comparison, kind)
+                if not len(comparison.graphs):
+                    title = f"{comparison.title}: no graph is within the limits"
+                elif isinstance(entry, str):
+                    title = builder(entry, profiles, scaling, curves)(figure, comparison)
+                else:
+                    title = curves.sweep(figure, comparison, entry)
+                legend(figure)
                 set_formulas(figure, results.formulas)
-                for suffix in ("pdf", "png"):
-                    save(figure, folder / f"{comparison.name}-{kind}.{suffix}", title)
-
-
-def _draw(figure: Figure, comparison: Comparison, kind: str) -> str:
-    entry = figures_of(comparison)[kind]
-    if not len(comparison.graphs):
-        figure.text(0.5, 0.5, "No graph is within the limits.", ha="center")
-        return comparison.title
-    if isinstance(entry, str):
-        return str(builder(entry, profiles, scaling, curves)(figure, comparison))
-    return curves.sweep(figure, comparison, entry)
-
-
-def _shows_something(comparison: Comparison, kind: str) -> bool:
-    with canvas() as figure:
-        _draw(figure, comparison, kind)
-        return not is_blank(figure)
+                for suffix in suffixes:
+                    save(figure, folder / f"{stem}.{suffix}", title)
 
 
 def write_checks(results_file: Path, path: Path) -> None:
@@ -113,89 +101,45 @@ def write_checks(results_file: Path, path: Path) -> None:
 
 def write_page(results_file: Path, path: Path) -> None:
     """Write one self-contained HTML page. The figures must be in the folder `figures` beside it."""
-    results = read_results(results_file)
-    formulas = results.formulas
-    checks, claims = run_checks(results), judge_claims(results)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["label"] = lambda text: unicode_text(str(text), formulas)
-    template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    page = template.render(
-        results=results,
-        finding=ranking.finding,
-        overview=summaries.overview(results.comparisons),
-        pairs=ranking.pairs,
-        verdicts=claims["verdict"].value_counts().to_dict(),
-        claims=claims_table(claims[claims["verdict"] != UNTESTED]),
-        untested=claims_table(claims[claims["verdict"] == UNTESTED]),
-        figures_of=figures_of,
-        tables_of=tables_of,
-        shows_something=_shows_something,
-        blank=_BLANK,
-        folded_above=_FOLDED_ABOVE,
-        limits_in_words=_limits_in_words,
-        image=lambda stem: base64.b64encode((path.parent / "figures" / f"{stem}.png").read_bytes()).decode(),
-        checks=checks_table(checks),
-        disputed=checks_table(checks[checks["verdict"] != "agrees"]),
-        contradictions=(checks["verdict"] == "contradiction").sum(),
-        config=yaml.safe_dump(results.config, sort_keys=False, allow_unicode=True, default_flow_style=None),
-    )
-    _write(path, page)
+    _write(path, _rendered("page.html", read_results(results_file), path.parent / "figures"))
 
 
 def publish(results_file: Path, readme: Path) -> None:
-    """Copy the tables as CSV and the figures as PNG, under a README that opens with the findings."""
-    results, source, folder = read_results(results_file), results_file.parent, readme.parent
-    claims, copied = judge_claims(results), [source / "checks.csv"]
-    blocks = [f"# {markdown_text(results.title)}", "## Findings"]
-    for comparison in results.comparisons:
-        if found := markdown_text(ranking.finding(comparison), results.formulas):
-            blocks.append(f"**{markdown_text(comparison.title)}.** {found}")
-    blocks.append(as_markdown(summaries.overview(results.comparisons)))
-    if len(claims):
-        copied.append(source / "tables" / "claims.csv")
-        blocks.append(as_markdown(claims_table(claims).for_reading(), level=2))
-    for comparison in results.comparisons:
-        blocks.append(f"## {markdown_text(comparison.title)}")
-        blocks.append(markdown_text(f"Limits: {_limits_in_words(comparison)}. {comparison.note}"))
-        for kind in figures_of(comparison):
-            if _shows_something(comparison, kind):
-                copied.append(source / "figures" / f"{comparison.name}-{kind}.png")
-                blocks.append(f"![{kind}]({copied[-1].name})")
-            else:
-                blocks.append(_BLANK.format(kind))
-        for stem, table in tables_of(comparison):
-            copied.append(source / "tables" / f"{stem}.csv")
-            for view in table.shown():
-                level = 0 if view.title == comparison.title else 3
-                blocks.append(
-                    as_markdown(view, results.formulas, level=level, folded=len(view.frame) > _FOLDED_ABOVE)
-                )
-    origin = [f"- {name}: {markdown_text('; '.join(each))}" for name, each in results.provenance.items()]
-    origin.append("- Comparisons with published values: [checks.csv](checks.csv)")
-    blocks += ["## Provenance", "\n".join(origin)]
-    folder.mkdir(parents=True, exist_ok=True)
-    for path in copied:
-        shutil.copyfile(path, folder / path.name)
-    for path in (*folder.glob("*.csv"), *folder.glob("*.png")):
-        if path.name not in {each.name for each in copied}:
-            path.unlink()
-    _write(readme, "\n\n".join(map(str.rstrip, blocks)) + "\n")
+    """Store the raw runs, and make from that file alone the checks, the tables, the figures and a README."""
+    results, folder = read_results(results_file), readme.parent
+    write_lines(folder / RAW_RUNS, results.outline, results.lines)
+    results = read_results(folder / RAW_RUNS)
+    for former in (*folder.glob("*.csv"), *folder.glob("*.png")):
+        former.unlink()
+    write_checks(folder / RAW_RUNS, folder / "checks.csv")
+    for stem, table in _all_tables(results).items():
+        _write(folder / f"{stem}.csv", as_csv(table.cells()))
+    _draw(results, folder, ["png"])
+    _write(readme, _rendered("reference.md.jinja", results, folder))
 
 
-def _limits_in_words(comparison: Comparison) -> str:
-    limits, lines = (
-        comparison.limits,
-        (comparison.runs if comparison.methods else comparison.solves, comparison.bounds),
+def _rendered(template: str, results: Results, figures: Path) -> str:
+    def image(stem: str) -> str:
+        """A figure's PNG in base 64, or nothing if its description says that it is blank."""
+        content = (figures / f"{stem}.png").read_bytes()
+        return "" if BLANK.encode() in content else base64.b64encode(content).decode()
+
+    escapes = template.endswith(".html")
+    environment = jinja2.Environment(autoescape=escapes, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters["text"] = partial(markdown_text, formulas=results.formulas)
+    environment.filters["table"] = partial(as_markdown, formulas=results.formulas)
+    for function in (ranking.finding, ranking.pairs, apart, claims_table, checks_table, tables_of):
+        environment.globals[function.__name__] = function
+    return environment.from_string(files(__package__).joinpath(template).read_text("utf-8")).render(
+        results=results,
+        overview=summaries.overview(results.comparisons),
+        claims=judge_claims(results),
+        checks=run_checks(results),
+        figures_of=figures_of,
+        image=image,
+        folded_above=FOLDED_ABOVE,
+        config=yaml.safe_dump(results.config, sort_keys=False, allow_unicode=True, default_flow_style=None),
     )
-    seconds = sorted({limit for own in lines for limit in own["time_limit"].dropna()}) or [
-        limits["time_limit"]
-    ]
-    parts = [f"{seconds[0]:g} s a run" if seconds[0] else "no time limit"]
-    if len(seconds) > 1:
-        parts = [f"{seconds[0]:g} to {seconds[-1]:g} s a run, depending on the graph or the method"]
-    parts += [phrase.format(limits[key]) for key, phrase in _LIMITS.items() if limits[key]]
-    threads = sorted(set(comparison.solves["threads"])) or [limits["threads"]]
-    return ", ".join([*parts, " or ".join([*map(str, threads[:-1]), counted(threads[-1], "thread")])])
 
 
 def _write(path: Path, text: str) -> None:

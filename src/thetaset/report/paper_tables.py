@@ -1,31 +1,51 @@
-"""The papers' tables, rebuilt, with the printed values beside ours."""
+"""The papers' tables of methods and solvers, rebuilt, with the printed values beside ours."""
 
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from thetaset.report import cells
-from thetaset.report.cells import Cell, Column, ReportTable, by_graph, by_label, fixed, marked, timed
+from thetaset.report.cells import Column, ReportTable, by_graph, fixed, marked, timed
 from thetaset.report.findings import wilson
 from thetaset.report.findings.extraction import theta_beside_extraction
 from thetaset.report.findings.pairs import SECONDS, pair
-from thetaset.report.published import coverage, paper_numbers, printed
+from thetaset.report.pivots import over_seeds
+from thetaset.report.published import beside, paper_numbers, printed
 from thetaset.report.results import Comparison, as_floats
-from thetaset.report.summaries import study_frame, study_measure
 
 _HARDWARE = "The paper's times are from its own hardware and software."
 _BRACKET = "A run that did not determine {0} shows in brackets the interval that it proved for {0}."
+_WILSON = f"{_HARDWARE} With ≥ or memory, its run did not finish. A solver marked as ours is not in it."
+_SEARCH = (
+    f"{_BRACKET.format('α')} A search looks only for sets heavier than its start bound. If there is none, it "
+    "finishes with just such an interval, whose upper end no certificate has verified."
+)
 _WILSON_SOLVERS = ("ipm", "bpm", "bpm-warm")
-_RELAXATIONS = ("hull", "facets", "hyperplanes")
-_GAAR_GRAPH = "G_100_15"
-_GAAR_TABLES = {  # the title, the prefix of the study's keys, the stages that are shown, and the decimals
-    2: ("bounds", "bound", (*_RELAXATIONS, "bundle"), 4),
-    3: ("seconds", "seconds", (*_RELAXATIONS, "bundle"), 2),
-    4: ("mean distance to the subgraphs' polytopes", "distance", ("before", *_RELAXATIONS), 5),
-    5: ("mean number of violated facets", "violated", ("before", "after"), 2),
-}
+_OURS = "accelerated (ours)"
+
+_Methods = Mapping[str, tuple[pd.DataFrame, str]]
+"""By the heading of each of our columns: its runs or solves, and the paper's column for them."""
+
+
+def _with_coverage(table: ReportTable, name: str, methods: _Methods) -> ReportTable:
+    """The table, followed by the number of its rows that each method finished."""
+    paper, rows = paper_numbers(name), []
+    for label, (runs, column) in methods.items():
+        if len(runs := runs[runs["paper_name"].isin(paper.index)]):
+            names = runs["paper_name"]
+            done = names[runs["finished"]].unique()
+            row = {"method": label, "limit s": cells.time_limits(runs), "rows run": names.nunique()}
+            row |= {"stand-ins": names[runs["benchmark"].isna()].nunique(), "finished": len(done)}
+            row["finished paper"] = paper[column].count() if column in paper else None
+            if name == "wilson-4.2":
+                quick = paper.index[paper["bpm"] <= 3000]
+                row[f"of the {len(quick)} that his bpm finished in 3,000 s"] = quick.isin(done).sum()
+            rows.append(row)
+    note = f"The paper has {len(paper)} rows. A stand-in is a generated graph of the same kind and size."
+    coverage = ReportTable(f"{table.title}, rows finished", pd.DataFrame(rows), note)
+    return replace(table, views=[table, coverage])
 
 
 def _detail(runs: pd.DataFrame, key: str) -> Column:
@@ -42,32 +62,27 @@ def _ratio(first: pd.DataFrame, second: pd.DataFrame, column: str) -> Column:
     return above / below
 
 
-def _beside(pairs: Mapping[str, tuple[Any, Any]]) -> dict[str, Any]:
-    """Each of our columns, followed by the paper's."""
-    return {name + end: pair[k] for name, pair in pairs.items() for k, end in enumerate(("", " paper"))}
-
-
 def yildirim_1(comparison: Comparison) -> ReportTable:
     """Table 1 of Yıldırım and Fan-Orzechowski."""
     graphs, runs = comparison.graphs, comparison.runs_of("yildirim-fan", warm_start=True)
     paper, solves = printed("yildirim-1", graphs["paper_name"]), theta_beside_extraction(comparison)
+    same = "Both use the same solver." if len(solves) else "Their solvers differ, so do not divide them."
+    solves = solves if len(solves) else comparison.roots
     pairs = {
         "m": (graphs["m"], paper["m"]),
         "α": (cells.weighed(runs, bracket=True), paper["alpha"]),
-        "T1": (timed(solves if len(solves) else comparison.roots), paper["theta_seconds"]),
+        "T1": (timed(solves), paper["theta_seconds"]),
         "T2": (timed(runs), paper["extraction_seconds"]),
         "SDPs": (_detail(runs, "rounds"), paper["sdps"]),
     }
-    same = (
-        "Both use the same solver." if len(solves) else "They use different solvers, so do not divide them."
-    )
     note = (
-        f"{coverage('yildirim-1', graphs, runs)} T1 is the time for θ and T2 for the whole extraction, in "
-        f"seconds. {same} SDPs counts the rounds of the main loop. A weight is bold if it was proved "
-        f"optimal. {_BRACKET.format('α')} {_HARDWARE}"
+        f"T1 is the time for θ and T2 for the whole extraction, in seconds. {same} SDPs counts the rounds of "
+        f"the main loop. A weight is bold if it was proved optimal. {_BRACKET.format('α')} {_HARDWARE}"
     )
-    frame = by_graph(comparison, graphs[["n"]], _beside(pairs))
-    return ReportTable("Table 1 of Yıldırım and Fan-Orzechowski", frame, note)
+    frame = by_graph(graphs, runs, graphs[["n"]], beside(pairs))
+    table = ReportTable("Table 1 of Yıldırım and Fan-Orzechowski", frame, note)
+    methods = {"θ": (solves, "theta_seconds"), "extraction": (runs, "extraction_seconds")}
+    return _with_coverage(table, "yildirim-1", methods)
 
 
 def warm_start(comparison: Comparison) -> ReportTable:
@@ -81,19 +96,23 @@ def warm_start(comparison: Comparison) -> ReportTable:
         "s, warm": timed(warm),
         "s, cold": timed(cold),
     }
-    return ReportTable("What the warm start saves in yildirim-fan", by_graph(comparison, columns))
+    return ReportTable("What the warm start saves", by_graph(comparison.graphs, warm, columns))
 
 
 def wilson_4_1(comparison: Comparison) -> ReportTable:
-    """Wilson's Table 4.1."""
-    graphs, solves = comparison.graphs, comparison.solves
+    """Wilson's Table 4.1. His boundary point method is our `bpm-plain`."""
+    graphs, methods = comparison.graphs, {}
+    for label, solves in comparison.solves.groupby("method", sort=False):
+        column = {"ipm": "ipm", "bpm-plain": "bpm"}.get(solves["solver"].iloc[0], "")
+        methods[str(label) if column or "(ours)" in str(label) else f"{label} (ours)"] = solves, column
     paper = printed("wilson-4.1", graphs["paper_name"])
-    sizes = _beside({size: (graphs[size], paper[size]) for size in ("n", "m")})
-    sizes["m/n"] = wilson.edges_per_vertex(graphs).apply(fixed, decimals=1)
-    ours = by_label(solves, timed(solves, bracket=True), comparison.solvers)
-    frame = by_graph(comparison, sizes, ours, {"CSDP paper": paper["ipm"], "BPM paper": paper["bpm"]})
-    note = f"{coverage('wilson-4.1', graphs, solves)} {_BRACKET.format('θ')} {_HARDWARE}"
-    return ReportTable("Wilson's Table 4.1: seconds for θ", frame, note)
+    columns = beside({size: (graphs[size], paper[size]) for size in ("n", "m")})
+    columns["m/n"] = wilson.edges_per_vertex(graphs).apply(fixed, decimals=1)
+    ours = {label: timed(solves, bracket=True) for label, (solves, _) in methods.items()}
+    his = {"CSDP paper": paper["ipm"], "BPM paper": paper["bpm"]}
+    frame = by_graph(graphs, comparison.solves, columns, ours, his)
+    table = ReportTable("Wilson's Table 4.1: seconds for θ", frame, f"{_BRACKET.format('θ')} {_WILSON}")
+    return _with_coverage(table, "wilson-4.1", methods)
 
 
 def wilson_rule(comparison: Comparison) -> ReportTable:
@@ -101,17 +120,14 @@ def wilson_rule(comparison: Comparison) -> ReportTable:
     ipm, others, rows = comparison.solves_of("ipm"), comparison.solves.query("solver != 'ipm'"), []
     for label, solves in others.groupby("method", sort=False) if len(ipm) else ():
         race = pair(ipm, solves, SECONDS)
-        rows.append(_rule_counts(f"ipm against {label}", comparison.graphs, race.less, race.more))
-    paper = paper_numbers("wilson-4.1").fillna(float("inf"))
-    wins = paper["ipm"] < paper["bpm"], paper["bpm"] < paper["ipm"]
-    rows.append(_rule_counts("CSDP against BPM, paper", paper, *wins))
+        rows.append(_rule_counts(f"ipm against {label}", ipm, race.less, race.more))
+    his = paper_numbers("wilson-4.1").fillna(float("inf"))
+    rows.append(_rule_counts("CSDP against BPM, paper", his, his.ipm < his.bpm, his.bpm < his.ipm))
     note = (
-        "Numbers of graphs. Ties are left out: for our solvers, these are times that differ by less than "
-        f"{SECONDS.noise:.0%} or are both below {SECONDS.least:g} s. A solver that did not finish is the "
-        "slower one, unless its time limit was too short to show that."
+        f"Numbers of graphs. Our times within {SECONDS.noise:.0%}, or both below {SECONDS.least:g} s, tie. "
+        "A solver that did not finish is the slower one, unless its time limit was too short to show that."
     )
-    title = "Wilson's rule: the interior point method wins up to m/n = 10"
-    return ReportTable(title, pd.DataFrame(rows), note)
+    return ReportTable("Wilson's rule: ipm is the faster up to m/n = 10", pd.DataFrame(rows), note)
 
 
 def _rule_counts(name: str, graphs: pd.DataFrame, ipm_wins: Column, bpm_wins: Column) -> dict[str, Any]:
@@ -120,56 +136,43 @@ def _rule_counts(name: str, graphs: pd.DataFrame, ipm_wins: Column, bpm_wins: Co
     for sign, side in (("≤", sparse), (">", ~sparse)):
         row[f"m/n {sign} 10: ipm faster"] = (side & ipm_wins).sum()
         row[f"m/n {sign} 10: bpm faster"] = (side & bpm_wins).sum()
-    holds = (sparse == ipm_wins)[ipm_wins | bpm_wins]
-    return row | {"rule holds %": fixed(100 * holds.mean(), 0)}
+    return row | {"rule holds %": fixed(100 * (sparse == ipm_wins)[ipm_wins | bpm_wins].mean(), 0)}
 
 
 def _wilson_runs(comparison: Comparison) -> dict[str, pd.DataFrame]:
-    return {name: comparison.runs_of("wilson", solver=name) for name in (*_WILSON_SOLVERS, "accelerated")}
-
-
-def _search_note(table: str, comparison: Comparison) -> str:
-    return (
-        f"{coverage(table, comparison.graphs, comparison.runs)} {_BRACKET.format('α')} A search looks only "
-        "for sets heavier than its start bound. If there is none, it finishes with just such an interval, "
-        "whose upper end no certificate has verified."
-    )
+    his = {name: comparison.runs_of("wilson", solver=name) for name in _WILSON_SOLVERS}
+    return his | {_OURS: comparison.runs_of("wilson", solver="accelerated")}
 
 
 def wilson_4_2(comparison: Comparison) -> ReportTable:
     """Wilson's Table 4.2."""
     graphs, runs = comparison.graphs, _wilson_runs(comparison)
     paper = printed("wilson-4.2", graphs["paper_name"])
-    times = {name: timed(own, bracket=True) for name, own in runs.items()}
-    pairs = {name: (times[name], paper[name]) for name in _WILSON_SOLVERS}
+    pairs = {name: (timed(runs[name], bracket=True), paper[name]) for name in _WILSON_SOLVERS}
     ratio = _ratio(runs["bpm-warm"], runs["bpm"], "seconds")
     pairs["warm / cold"] = ratio.apply(fixed, decimals=2), paper["warm_ratio"]
-    columns = {
-        "start bound": graphs["start_bound"],
-        **_beside(pairs),
-        "accelerated": times["accelerated"],
-        "α": cells.alphas(graphs),
-    }
-    note = f"{_search_note('wilson-4.2', comparison)} {_HARDWARE}"
-    return ReportTable(
-        "Wilson's Table 4.2: seconds for the whole search", by_graph(comparison, columns), note
-    )
+    columns = {"start bound": graphs["start_bound"], **beside(pairs)}
+    columns |= {_OURS: timed(runs[_OURS], bracket=True), "α": cells.alphas(graphs)}
+    frame, note = by_graph(graphs, comparison.runs, columns), f"{_SEARCH} {_WILSON}"
+    table = ReportTable("Wilson's Table 4.2: seconds for the whole search", frame, note)
+    return _with_coverage(table, "wilson-4.2", {name: (own, name) for name, own in runs.items()})
 
 
 def wilson_4_3(comparison: Comparison) -> ReportTable:
     """Wilson's Table 4.3, with the nodes that the parent's dual solution closed."""
-    runs, paper = _wilson_runs(comparison), printed("wilson-4.3", comparison.graphs["paper_name"])
-    columns = _beside({name: (_nodes(runs[name]), paper[name]) for name in ("ipm", "bpm")})
-    columns |= {name: _nodes(runs[name]) for name in ("bpm-warm", "accelerated")}
-    columns |= {
-        f"by parent's y, {name}": _detail(runs[name], "fathomed_by_parent") for name in _WILSON_SOLVERS
-    }
-    columns["α"] = cells.alphas(comparison.graphs)
+    graphs, runs = comparison.graphs, _wilson_runs(comparison)
+    paper = printed("wilson-4.3", graphs["paper_name"])
+    columns = beside({name: (_nodes(runs[name]), paper[name]) for name in ("ipm", "bpm")})
+    columns |= {name: _nodes(runs[name]) for name in ("bpm-warm", _OURS)}
+    for name in _WILSON_SOLVERS:
+        columns[f"by parent's y, {name}"] = _detail(runs[name], "fathomed_by_parent")
     note = (
-        f"{_search_note('wilson-4.3', comparison)} The columns by parent's y count the nodes that the "
-        "parent's dual solution closed, without an SDP of their own. * The paper cut the root solve short."
+        f"{_SEARCH} The columns by parent's y count the nodes that the parent's dual solution closed. The "
+        "thesis lists only graphs that both of its methods finished. * It cut the root solve short."
     )
-    return ReportTable("Wilson's Table 4.3: nodes", by_graph(comparison, columns), note)
+    frame = by_graph(graphs, comparison.runs, columns, {"α": cells.alphas(graphs)})
+    table = ReportTable("Wilson's Table 4.3: nodes", frame, note)
+    return _with_coverage(table, "wilson-4.3", {name: (own, name) for name, own in runs.items()})
 
 
 def gaar_6(comparison: Comparison) -> ReportTable:
@@ -177,73 +180,45 @@ def gaar_6(comparison: Comparison) -> ReportTable:
     graphs, paper = comparison.graphs, printed("gaar-6", comparison.graphs["paper_name"])
     ends = zip(paper["alpha_lower"], paper["alpha_upper"], strict=True)
     alpha = [cells.interval(int(lower), int(upper)) if lower else "" for lower, upper in ends]
-    parts = [
-        {"n": graphs["n"]},
-        _beside({"m": (graphs["m"], paper["m"]), "α": (cells.alphas(graphs), alpha)}),
-    ]
-    for label, runs in comparison.runs.drop_duplicates(["graph", "method"]).groupby("method", sort=False):
-        parts.append(_beside({str(label): (_nodes(runs), paper.get(runs["method_name"].iloc[0]))}))
+    facts = beside({"m": (graphs["m"], paper["m"]), "α": (cells.alphas(graphs), alpha)})
+    labelled = comparison.runs.drop_duplicates(["graph", "method"]).groupby("method", sort=False)
+    methods = {str(label): (runs, runs["method_name"].iloc[0]) for label, runs in labelled}
+    nodes = beside({label: (_nodes(runs), paper.get(name)) for label, (runs, name) in methods.items()})
     note = (
-        f"{coverage('gaar-6', graphs, comparison.runs)} {_BRACKET.format('α')} The paper's counts include "
-        "runs that met its limit of four hours, and are blank where a run failed."
+        f"{_BRACKET.format('α')} In the paper's columns, – is a run without a count, and † one that failed "
+        "or met the limit of four hours. Our copy lacks the colours that mark these, so we infer them. A "
+        "count has † if it is even, which that of a whole tree is not; if α is open; if it is below half of "
+        "the facets' count; or if both facets and hyperplanes have †. That misses some: by the paper's text, "
+        "hyperplanes finished almost 60% of the rows, and the hull a little over 20%."
     )
     if "p_hat500-3" in graphs.index:
         note += " Its α of p_hat500-3 is a misprint for 50."
-    title = "Table 6 of Gaar, Siebenhofer and Wiegele: nodes"
-    return ReportTable(title, by_graph(comparison, *parts), note)
+    frame = by_graph(graphs, comparison.runs, graphs[["n"]], facts, nodes)
+    table = ReportTable("Table 6 of Gaar, Siebenhofer and Wiegele: nodes", frame, note)
+    return _with_coverage(table, "gaar-6", methods)
 
 
-def _measured(comparison: Comparison, key: str, decimals: int) -> Column:
-    """One of the study's measures. Where it is missing, the time limit came first."""
-
-    def cell(value: float) -> Cell:
-        text = cells.seconds(value) if "seconds" in key else fixed(value, decimals)
-        return Cell(text) if text else Cell("", "†", "limit")
-
-    return study_measure(comparison, key, decimals).map(cell)
-
-
-def _gaar_bounds(comparison: Comparison, number: int) -> ReportTable:
-    """One of Tables 2 to 5 of Gaar, Siebenhofer and Wiegele."""
-    title, prefix, stages, decimals = _GAAR_TABLES[number]
-    sizes = _measured(comparison, "subgraphs", 0)
-    is_theirs = comparison.graphs["paper_name"].reindex(sizes.index) == _GAAR_GRAPH
-    paper = printed("gaar-2-5", sizes.map(str).where(is_theirs, ""))
-    columns = {"subgraphs": sizes}
-    if prefix == "bound":
-        columns["θ"] = _measured(comparison, "theta", decimals)
-    for stage in stages:
-        key = f"{prefix}_{stage}"
-        columns |= _beside({stage: (_measured(comparison, key, decimals), paper.get(key))})
-    ran = paper["bound_hull"] != ""
-    ended = pd.concat(
-        [study_measure(comparison, f"bound_{name}", 4) for name in _RELAXATIONS], axis=1
-    ).notna()
+def greedy_rounding(comparison: Comparison) -> ReportTable:
+    """Our weights beside those that an early version of Gong, Cifuentes and Toriello's code reports."""
+    graphs, runs, roots = comparison.graphs, comparison.runs, comparison.roots
+    known, greedy = cells.published(graphs), paper_numbers("greedy-rounding")["weight"]
+    columns = {"α published": known["α published"], "θ": marked(roots, cells.upper_bounds(roots["upper"]))}
+    columns |= {"θ published": known["θ published"], "greedy published": graphs["benchmark"].map(greedy)}
+    frame = by_graph(graphs, runs, graphs[["n"]], columns, over_seeds(runs, cells.weighed(runs), "weight"))
     note = (
-        f"Coverage: the paper has {len(paper_numbers('gaar-2-5'))} sets of subgraphs, and we ran {ran.sum()} "
-        f"on a stand-in. At least one relaxation finished {(ran & ended.any(axis=1)).sum()}, and all did "
-        f"{(ran & ended.all(axis=1)).sum()}. The paper's graph is its own G(100, 0.15), with θ = 27.2003 and "
-        "α = 24. It uses MOSEK."
+        "The published weight and θ are from the notes of github.com/ivanightingale/stable-set-rounding "
+        "(0a9087c, June 2023), an early version of the code behind Gong, Cifuentes and Toriello's paper. "
+        "They are unrefereed, and the repository's, not the paper's. Its one greedy run chooses among all "
+        "vertices, and has no look-ahead. Our vfa-greedy starts within the support of x."
     )
-    title = f"Gaar, Siebenhofer and Wiegele's Table {number}: {title}"
-    return ReportTable(title, study_frame(comparison, columns), note if is_theirs.any() else "")
+    table = ReportTable("Rounding beside a published greedy run", frame, note)
 
-
-gaar_2, gaar_3, gaar_4, gaar_5 = (partial(_gaar_bounds, number=number) for number in _GAAR_TABLES)
-
-
-def fractional_cover(comparison: Comparison) -> ReportTable:
-    """The scheme's rounds, values and time, beside what Theorem 2.1 proves and the optimum by HiGHS."""
-    lines = comparison.study.reindex(columns=["accuracy", "round_bound"])
-    columns = {"n": comparison.graphs["n"].reindex(lines.index), "accuracy": lines["accuracy"]}
-    columns |= {"rounds": _measured(comparison, "rounds", 0), "rounds proved": lines["round_bound"]}
-    keys = {"dual": "dual", "LP": "lp", "primal": "primal", "ratio": "ratio", "ratio proved": "proved_ratio"}
-    keys |= {"s": "seconds", "HiGHS s": "lp_seconds"}
-    columns |= {heading: _measured(comparison, key, 4) for heading, key in keys.items()}
+    done = comparison.on_converged_roots(runs[runs["finished"] & runs["benchmark"].isin(greedy.index)])
+    leads = (as_floats(done, "weight") - done["benchmark"].map(greedy)).astype(float)
+    lead = leads.groupby([done["method"], done["graph"]], sort=False).mean()
+    counts = {"graphs": lead.notna(), "heavier": lead > 0, "equal": lead == 0, "lighter": lead < 0}
+    tally = pd.DataFrame(counts).groupby("method", sort=False).sum().reset_index()
     note = (
-        "LP is the least cost of a cover by edges and odd cycles, from HiGHS. The ratio is primal / dual. "
-        "Theorem 2.1 of Eisenbrand, Funke, Garg and Könemann bounds it, and the number of rounds."
+        f"By the mean over the seeds, on those of the {len(greedy)} graphs where θ and the method finished."
     )
-    return ReportTable(
-        "Rounds, values and seconds of the cover scheme", study_frame(comparison, columns), note
-    )
+    return replace(table, views=[table, ReportTable("Our weights against that greedy run", tally, note)])

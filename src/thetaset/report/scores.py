@@ -2,54 +2,60 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from thetaset.instances import catalogue
-from thetaset.report.records import TOLERANCE, Line, Number
-
-Lines = Mapping[str, Sequence[Line]]
-"""The lines of one graph in one comparison, by their frame."""
+from thetaset.report.lines import Line, Number
+from thetaset.report.records import TOLERANCE
 
 SAME_BOUND = 1e-4
 """Bounds within this share of each other tie, since each solver stops at a tolerance of its own."""
 
 
-def add_scores(graphs: Iterable[Lines]) -> None:
+def add_scores(lines: Sequence[Line]) -> None:
     """Complete the lines. What any comparison has proved about a graph holds in all that have the graph."""
-    appearances = defaultdict(list)
-    for lines in graphs:
-        appearances[lines["graphs"][0]["identity"]].append(lines)
-    for same in appearances.values():
-        known = _known(same)
-        for lines in same:
-            (graph,), solves = lines["graphs"], [*lines["roots"], *lines["solves"]]
-            graph.update(known, theta_converged=any(each["finished"] or each["accurate"] for each in solves))
-            limits = [
-                _mark_shorter_limits(lines[part]) for part in ("runs", "bounds", "solves") if lines[part]
-            ]
-            graph["longest_limit"] = limits[0] if limits else math.nan
-            _score_runs(lines["runs"], graph["best_bound"])
-            _score_bounds(lines["bounds"], graph)
+    for same in _grouped(lines, "identity"):
+        known = _known([line for line in same if not line["failure"]])
+        for line in same:
+            line.update(known)
+    for rivals in _grouped(lines, "comparison", "graph", "kind"):
+        longest = max(line["time_limit"] or math.inf for line in rivals)
+        for line in rivals:
+            met_limit = line["stop_reason"] == "time_limit" and not line["finished"]
+            is_shorter = (line["time_limit"] or math.inf) < longest
+            line.update(longest_limit=longest, had_less_time=met_limit and is_shorter)
+        if rivals[0]["kind"] == "run":
+            _score_runs(rivals)
+        elif rivals[0]["kind"] == "bound":
+            _score_bounds(rivals)
 
 
-def _known(same: Sequence[Lines]) -> Line:
-    """The best set and the best proved bounds. A claim plays no part."""
-    runs, bounds, roots, solves = (
-        [line for lines in same for line in lines[part] if not line["failure"]]
-        for part in ("runs", "bounds", "roots", "solves")
-    )
-    theta = min((solve["upper"] for solve in roots + solves), default=math.inf)
-    weight = max((line["weight"] or 0 for line in runs + bounds), default=0)
-    bound = min([theta, *(line["upper_bound"] for line in runs + bounds)])
-    if same[0]["graphs"][0]["integral"] and bound < math.inf:
+def _grouped(lines: Iterable[Line], *keys: str) -> Iterable[list[Line]]:
+    groups = defaultdict(list)
+    for line in lines:
+        groups[tuple(line[key] for key in keys)].append(line)
+    return groups.values()
+
+
+def _known(same: Sequence[Line]) -> Line:
+    """The best set and proved bounds. A claim plays no part. Only `known_weight` uses the catalogue."""
+    runs = [line for line in same if line["kind"] in ("run", "bound")]
+    solves = [line for line in same if line["kind"] in ("root", "solve")]
+    theta = min((solve["upper"] for solve in solves), default=math.inf)
+    weight = max((run["weight"] or 0 for run in runs), default=0)
+    bound = min([theta, *(run["upper_bound"] for run in runs)])
+    if same[0]["integral"] and bound < math.inf:
         bound = math.floor(bound)
+    entries = filter(None, (catalogue.entries().get(line["benchmark"]) for line in same))
     return {
         "best_weight": weight,
         "best_bound": bound,
+        "known_weight": max([weight, *(entry.alpha_lower or 0 for entry in entries)]),
         "theta": theta if theta < math.inf else None,
-        "theta_lower": max((solve["lower"] for solve in roots + solves), default=0),
+        "theta_lower": max((solve["lower"] for solve in solves), default=0),
+        "theta_converged": any(solve["finished"] or solve["accurate"] for solve in solves),
         "alpha_known": _reaches(weight, bound),
-        "alpha_verified": any(run["verified"] for run in runs),
+        "alpha_verified": any(run["verified"] for run in runs if run["kind"] == "run"),
     }
 
 
@@ -57,41 +63,25 @@ def _reaches(value: Number, target: Number) -> bool:
     return value >= (target * (1 - TOLERANCE) if isinstance(value, float) else target)
 
 
-def _mark_shorter_limits(lines: Sequence[Line]) -> float:
-    """Set `had_less_time` in the runs, bounds or solves of one graph, and return their longest limit."""
-    longest = max(line["time_limit"] or math.inf for line in lines)
-    for line in lines:
-        met_limit = line["stop_reason"] == "time_limit" and not line["finished"]
-        line["had_less_time"] = met_limit and (line["time_limit"] or math.inf) < longest
-    return float(longest)
-
-
-def _score_runs(runs: Sequence[Line], bound: Number) -> None:
+def _score_runs(runs: Sequence[Line]) -> None:
     heaviest = max((run["weight"] for run in runs if not run["failure"]), default=0)
     for run in runs:
         run["shortfall"] = 100
         if not run["failure"]:
-            weight = run["weight"]
+            weight, bound = run["weight"], run["best_bound"]
             run.update(solved=run["proved"] or _reaches(weight, bound), best=_reaches(weight, heaviest))
             run["gap_percent"] = 0 if run["solved"] else 100 * (1 - weight / bound)
             run["shortfall"] = 0 if run["best"] else 100 * (heaviest - weight) / heaviest
 
 
-def _score_bounds(bounds: Sequence[Line], graph: Line) -> None:
+def _score_bounds(bounds: Sequence[Line]) -> None:
     """The share of θ − α takes α from the heaviest known set, and needs a θ that is known to exceed it."""
     least = min((line["bound_value"] for line in bounds if not line["failure"]), default=0)
-    alpha = known_weight(graph["best_weight"], graph.get("benchmark")) if bounds else 0
-    has_gap = graph["theta_converged"] and 0 < alpha < graph["theta_lower"] * (1 - SAME_BOUND)
     for line in bounds:
-        value = line.get("bound_value", math.inf)
+        value, alpha = math.inf if line["failure"] else line["bound_value"], line["known_weight"]
         line["best"] = value < math.inf and value <= least * (1 + SAME_BOUND)
-        line["shortfall"] = (
-            0 if line["best"] else 100 * (value / least - 1) if 0 < least < math.inf else math.inf
-        )
+        excess = 100 * (value / least - 1) if 0 < least < math.inf else math.inf
+        line["shortfall"] = 0 if line["best"] else excess
+        has_gap = line["theta_converged"] and 0 < alpha < line["theta_lower"] * (1 - SAME_BOUND)
         if has_gap and value < math.inf:
-            line["closed_percent"] = 100 * (graph["theta"] - value) / (graph["theta"] - alpha)
-
-
-def known_weight(best_weight: Number, benchmark: str | None) -> Number:
-    """The weight of the heaviest set that is known, from our runs or from the catalogue."""
-    return max(best_weight, (benchmark and catalogue.lookup(benchmark).alpha_lower) or 0)
+            line["closed_percent"] = 100 * (line["theta"] - value) / (line["theta"] - alpha)

@@ -1,7 +1,11 @@
+import tomllib
+from importlib.resources import files
+
 import pytest
 
-from thetaset.report.findings.claims import judge_claims
+from thetaset.report.findings.claims import OURS, claims_table, judge_claims
 from thetaset.report.findings.verdicts import FAILED, HELD, UNCLEAR, UNTESTED
+from thetaset.report.kinds import TABLES_OF
 from thetaset.report.published import paper_numbers
 
 
@@ -93,15 +97,16 @@ def test_gaars_search(make, judge):
         return make.graph(runs=runs)
 
     claim = judge([graph()] * 5 + [graph(stop_reason="time_limit")] * 6, "gaar-6")
-    verdicts = dict.fromkeys(("save nodes", "same nodes", "method needs more", "search faster", "gaps"), HELD)
+    verdicts = dict.fromkeys(("save nodes", "same nodes", "method needs more", "search faster"), HELD)
+    verdicts |= {"gaps than the bundle": HELD, "gaps than the hull": HELD}
     verdicts |= {
         "Hyperplanes need more": UNCLEAR,
         "Hyperplanes are faster": UNCLEAR,
         "bundle method is": FAILED,
     }
-    verdicts |= {"MOSEK": UNTESTED, "θ alone": UNTESTED}
+    verdicts |= {"fail less": UNTESTED, "θ alone": UNTESTED}
     assert {words: claim(words).verdict for words in verdicts} == verdicts
-    assert (claim("save nodes").graphs, claim("gaps").graphs) == (5, 6)
+    assert (claim("save nodes").graphs, claim("gaps than the bundle").graphs) == (5, 6)
 
 
 @pytest.mark.parametrize(
@@ -179,3 +184,29 @@ def test_a_miss_counts_against_the_look_ahead_only_where_it_is_promised(
 
     graphs = [graph("co-chordal", 5, {}, {})] * 5 + [graph(family, 4, root, fields)]
     assert judge(graphs)("look-ahead").verdict == outcome
+
+
+def test_every_stated_claim_is_judged_and_the_papers_stand_apart_from_ours(make):
+    runs = {name: make.run(5, method=name) for name in ("t-perfect", "vfa-lookahead")}
+    graphs = [
+        make.graph(recipe={"family": family}, root=make.solve(5), runs=runs)
+        for family in ("chordal", "series-parallel")
+    ]
+    tables = list({kind: None for kinds in TABLES_OF.values() for kind in kinds})
+    claims = judge_claims(make.results(*graphs, tables=tables))
+    stated = tomllib.loads(files("thetaset.report").joinpath("papers/claims.toml").read_text("utf-8"))
+    assert sorted(claims["claim"]) == sorted(each["claim"] for each in stated.values())
+    speaks_of_us = claims["claim"].str.contains(r"\b[Oo]ur\b")
+    assert speaks_of_us.equals(claims["source"] == OURS)
+    assert claims["source"][~speaks_of_us].str.contains(r"section \d|Theorem \d|abstract").all()
+
+    theirs, ours = claims_table(claims).shown()
+    assert (theirs.title, len(theirs.frame), len(ours.frame)) == ("The papers' claims", 31, 5)
+    (row,) = (
+        row
+        for row in theirs.frame.map(str).to_numpy()
+        if "faster than the hull (" in row[0] and "bundle" in row[0]
+    )
+    assert row[0].endswith("(Gaar, Siebenhofer and Wiegele, section 4.2)")
+    assert row[1] == "not tested (0 graphs)"
+    assert "MOSEK" in row[2]

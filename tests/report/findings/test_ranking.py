@@ -129,5 +129,4 @@ def test_bounds_compete_on_their_value_and_the_weaker_is_not_praised_as_faster(m
     assert finding(comparison) == "“mine (claim)” gives tighter bounds than “weak”."
     assert pair_statistics(comparison)["effect"].dropna().tolist() == pytest.approx([-20])
     bounds["weak"] = make.bound(10.0001, seconds=0.2)
-    text = finding(make.comparison(*[make.graph(bounds=bounds)] * 8))
-    assert text == "Where both give the least bound, “weak” runs faster than “mine (claim)”."
+    assert finding(make.comparison(*[make.graph(bounds=bounds)] * 8)) == ""

@@ -37,7 +37,7 @@ def runs(*costs):
 def test_the_sign_test_counts_the_tosses_of_a_coin(wins, losses):
     tosses = wins + losses
     as_many = sum(math.comb(tosses, k) for k in range(wins, tosses + 1)) / 2**tosses
-    assert sign_test(wins, losses, "greater") == pytest.approx(as_many)
+    assert sign_test(wins, losses) == pytest.approx(as_many)
 
 
 @pytest.mark.parametrize(

@@ -9,23 +9,22 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
+from matplotlib.ticker import LogLocator
 
 from thetaset.runtime.files import atomic_path
 
+BLANK = "nothing but flat curves"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's colours, which colour-blind readers can tell apart."""
 _DASHES = ("--", "-.", (0, (1.5, 1)), (0, (7, 1.5)))
 _MARKERS = "os^Dv"
 _LINEAR_SPAN, _LINEAR_PERCENT = 3, 60
 """A logarithmic axis over less than this factor, or up to this percentage, would have hardly a label."""
-_TITLE_WIDTH = 80
-_BESIDE: Any = {"loc": "outside right center"}
-_BELOW: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "handlelength": 1}
+_TITLE_WIDTH, _LONG_LABEL = 80, 24
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in a name is just a $
     "pdf.fonttype": 42,  # TrueType, since publishers refuse matplotlib's default, Type 3
@@ -52,11 +51,12 @@ def save(figure: Figure, path: Path, title: str) -> None:
     """Write a figure in the format of the path's suffix.
 
     A PDF goes into a paper, whose caption takes the title's place. It has no date, to be reproducible.
+    Another format has the description `BLANK` if the figure shows nothing.
     """
     kind = path.suffix[1:].lower()
     figure.suptitle(textwrap.fill(title, _TITLE_WIDTH), visible=kind != "pdf", in_layout=kind != "pdf")
     with atomic_path(path) as temporary:
-        metadata = {"CreationDate": None} if kind == "pdf" else None
+        metadata = {"CreationDate": None} if kind == "pdf" else {"Description": BLANK * is_blank(figure)}
         figure.savefig(temporary, format=kind, dpi=140, metadata=metadata)
 
 
@@ -75,10 +75,12 @@ def point_style(index: int) -> dict[str, Any]:
 def log_scale(axes: Axes, which: str) -> None:
     """Make the axes named in `which` logarithmic, with plain numbers as labels, if their data span enough."""
     for name in which:
-        low, high = getattr(axes.dataLim, f"interval{name}")
+        axis, (low, high) = getattr(axes, f"{name}axis"), getattr(axes.dataLim, f"interval{name}")
         if high > _LINEAR_SPAN * low:
             axes.set(**{f"{name}scale": "log"})
-            _plain_labels(getattr(axes, f"{name}axis"))
+            axis.set_major_formatter("{x:.7g}")
+            axis.set_minor_locator(LogLocator(subs=(2, 5)))
+            axis.set_minor_formatter("{x:.7g}" if high < 100 * low else "")
 
 
 def percent_scale(axes: Axes, which: str) -> None:
@@ -89,21 +91,12 @@ def percent_scale(axes: Axes, which: str) -> None:
         axes.set(**{f"{which}lim": (-0.1, 1.5 * largest)})
 
 
-def _plain_labels(axis: Axis) -> None:
-    def minor(value: float, _position: float) -> str:
-        low, high = axis.get_view_interval()
-        shown = "23456789" if high < 5 * low else "25" if high < 100 * low else ""
-        return f"{value:g}" if f"{value:e}"[0] in shown else ""
-
-    axis.set_major_formatter("{x:.7g}")
-    axis.set_minor_formatter(minor)
-
-
-def legend(owner: Figure | Axes) -> None:
-    """A legend beside a figure or below one panel. It has each label once, which is a line's `gid`."""
-    lines = {str(line.get_gid()): line for line in owner.findobj(Line2D) if line.get_gid()}
-    if lines:
-        owner.legend(list(lines.values()), list(lines), **(_BESIDE if isinstance(owner, Figure) else _BELOW))
+def legend(figure: Figure) -> None:
+    """A legend beside the figure, or below it if its labels are long. A label is a line's `gid`."""
+    if lines := {str(line.get_gid()): line for line in figure.findobj(Line2D) if line.get_gid()}:
+        is_wide = max(map(len, lines)) > _LONG_LABEL
+        place: Any = "outside lower center" if is_wide else "outside right center"
+        figure.legend(list(lines.values()), list(lines), loc=place, ncols=2 if is_wide else 1)
 
 
 def set_formulas(figure: Figure, formulas: Sequence[str]) -> None:

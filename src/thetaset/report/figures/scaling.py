@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from thetaset.report.figures.canvas import legend, log_scale, point_style
+from thetaset.report.figures.canvas import log_scale, point_style
 from thetaset.report.published import paper_numbers
 from thetaset.report.results import Comparison, censored_seconds
 
@@ -18,41 +18,30 @@ _AXIS_NAMES = {"n": "vertices", "m": "edges"}
 _FITTED_SIZES = 5
 """The number of different sizes from which a slope is fitted."""
 _PAPER_SOLVERS = {"bpm": "BPM", "ipm": "CSDP"}
-
-
-def _series(comparison: Comparison, solver: str) -> list[tuple[str, pd.DataFrame]]:
-    """The sizes and seconds of our solves, by label, and those of every row that the thesis finished."""
-    solves = comparison.solves.join(comparison.graphs[["n", "m"]], on="graph").reset_index(drop=True)
-    ours = solves[solves["solver"].str.startswith(solver) & (solves["failure"] == "")]
-    if not ours["finished"].any():
-        return []
-    ours = ours.assign(seconds=censored_seconds(ours))
-    paper = paper_numbers("wilson-4.1").rename(columns={solver: "seconds"}).assign(finished=True)
-    named = [*ours.groupby("method", sort=False), (f"{_PAPER_SOLVERS[solver]}, paper", paper)]
-    return [(str(label), own[(own["seconds"] > 0) & (own["m"] > 0)]) for label, own in named]
+_PAPER_STYLE: dict[str, Any] = {"color": "0.55", "marker": "+", "zorder": 1.5}
 
 
 def _panel(axes: Axes, comparison: Comparison, solver: str, size: str) -> None:
     """Seconds against a size on log scales, with a least-squares line through the solves that finished."""
-    for index, (label, points) in enumerate(_series(comparison, solver)):
-        done, cut, style = points[points["finished"]], points[~points["finished"]], point_style(index)
-        if label.endswith(", paper"):
-            style |= {"color": "0.55", "marker": "+", "zorder": 1.5}
+    ours = comparison.solves.assign(seconds=censored_seconds(comparison.solves))
+    paper = paper_numbers("wilson-4.1").rename(columns={solver: "seconds"})
+    paper = paper.assign(method=f"{_PAPER_SOLVERS[solver]}, paper", solver=solver, finished=True)
+    points = pd.concat([ours, paper] if ours["finished"].any() else [ours])
+    for index, (label, own) in enumerate(points.groupby("method", sort=False)):
+        own = own[own["solver"].str.startswith(solver) & (own["seconds"] > 0) & (own["m"] > 0)]
+        done, cut = own[own["finished"]], own[~own["finished"]]
+        style = point_style(index) | (_PAPER_STYLE if str(label).endswith(", paper") else {})
         if done[size].nunique() >= _FITTED_SIZES:
             slope, intercept = np.polyfit(np.log(done[size]), np.log(done["seconds"]), 1)
             ends = np.array([done[size].min(), done[size].max()], dtype=float)
             axes.plot(ends, np.exp(intercept) * ends**slope, color=style["color"], linewidth=1.2)
-            label = f"{label}: slope {slope:.2f} on {len(done)} graphs"
-        axes.plot(done[size], done["seconds"], linestyle="", gid=label, **style)
+            label = f"{label}: slope {slope:.2f} in {size} on {len(done)} graphs"
+        axes.plot(done[size], done["seconds"], linestyle="", gid=label if len(own) else None, **style)
         axes.plot(cut[size], cut["seconds"], linestyle="", markerfacecolor="none", **style)
-    if any(line.get_markerfacecolor() == "none" and np.size(line.get_xdata()) for line in axes.lines):
-        hollow: dict[str, Any] = {"marker": "o", "markersize": 4, "color": "0.4", "markerfacecolor": "none"}
-        axes.plot([], [], linestyle="", gid="cut short, and not in the fit", **hollow)
     log_scale(axes, "xy")
     if size == "m":  # written out, the numbers would run into each other
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    axes.set(xlabel=_AXIS_NAMES[size], ylabel="seconds")
-    legend(axes)
+    axes.set(xlabel=_AXIS_NAMES[size], ylabel="seconds (hollow: cut short, not fitted)")
 
 
 def _two_panels(title: str, panels: Sequence[tuple[str, str]], figure: Figure, comparison: Comparison) -> str:
@@ -83,5 +72,4 @@ def fractional_cover(figure: Figure, comparison: Comparison) -> str:
     for axes, name in ((rounds, "rounds"), (times, "seconds")):
         log_scale(axes, "xy")
         axes.set(xlabel="vertices", ylabel=name)
-    legend(figure)
     return f"{comparison.title}: growth of the cost"

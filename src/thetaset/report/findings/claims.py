@@ -1,10 +1,13 @@
-"""Which claims an experiment tests, and the table of their verdicts."""
+"""Which claims an experiment tests, and the tables of their verdicts."""
 
+import tomllib
 from collections.abc import Callable, Mapping
+from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 
-from thetaset.report.cells import Cell, ReportTable
+from thetaset.report.cells import Cell, ReportTable, counted
 from thetaset.report.findings import extraction, gaar, wilson
 from thetaset.report.findings.pairs import LEAST_GRAPHS, SECONDS, SIGNIFICANCE
 from thetaset.report.findings.verdicts import FAILED, HELD, UNCLEAR, Claims
@@ -23,6 +26,8 @@ _CLAIMS_OF: Mapping[str, Callable[[Comparison], Claims]] = {
 }
 """A comparison that lists one of these tables tests the claims that the paper draws from it."""
 
+OURS = "our own observation"
+_UNSTATED = {"source": OURS, "difference": ""}
 _STYLES = {HELD: "best", FAILED: "failed", UNCLEAR: "limit"}
 _NOTE = (
     f"A verdict needs {LEAST_GRAPHS} graphs. A ratio A / B is a geometric mean over the graphs that both "
@@ -33,24 +38,38 @@ _NOTE = (
 
 
 def judge_claims(results: Results) -> pd.DataFrame:
-    """A row for each claim that the experiment bears on."""
+    """A row for each claim that the experiment bears on. Its `source` is a place in a paper, or `OURS`."""
     found = []
-    for comparison in results.comparisons:
-        kinds = [kind for kind in comparison.tables if isinstance(kind, str) and kind in _CLAIMS_OF]
-        for judge in dict.fromkeys(_CLAIMS_OF[kind] for kind in kinds):
-            found.append((comparison.name, judge(comparison)))
+    for each in results.comparisons:
+        judges = [_CLAIMS_OF[kind] for kind in each.tables if isinstance(kind, str) and kind in _CLAIMS_OF]
+        found += [(each.name, judge(each)) for judge in dict.fromkeys(judges)]
     found.append(("all", extraction.guarantees(results.comparisons)))
+    stated = tomllib.loads(files("thetaset.report").joinpath("papers/claims.toml").read_text("utf-8"))
     rows = [
-        (claim, verdict.outcome, verdict.graphs, verdict.evidence, verdict.rule, name)
+        _UNSTATED | stated[key] | vars(verdict) | {"verdict": verdict.outcome, "comparison": name}
         for name, claims in found
-        for claim, verdict in claims.items()
+        for key, verdict in claims.items()
     ]
-    return pd.DataFrame(rows, columns=["claim", "verdict", "graphs", "evidence", "rule", "comparison"])
+    columns = ["claim", "verdict", "graphs", "evidence", "rule", "comparison", "source", "difference"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def apart(claims: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """The papers' claims and our own observations, each under its title if there are any."""
+    is_ours = claims["source"] == OURS
+    parts = {"The papers' claims": claims[~is_ours], "Our own observations": claims[is_ours]}
+    return [(title, own) for title, own in parts.items() if len(own)]
 
 
 def claims_table(claims: pd.DataFrame) -> ReportTable:
-    """The claims as a table."""
-    verdicts = claims["verdict"].map(lambda verdict: Cell(verdict, style=_STYLES.get(verdict, "")))
-    return ReportTable(
-        "The papers' claims", claims.assign(verdict=verdicts), _NOTE, claims.shape[1], prose=True
-    )
+    """The verdicts. People read a table of the papers' claims, and another of our own observations."""
+    frames = {title: pd.DataFrame(map(_shown, own.itertuples())) for title, own in apart(claims)}
+    views = [ReportTable(title, own, _NOTE, own.shape[1], prose=True) for title, own in frames.items()]
+    return ReportTable("Claims", claims, _NOTE, claims.shape[1], views)
+
+
+def _shown(row: Any) -> dict[str, object]:
+    verdict = Cell(f"{row.verdict} ({counted(row.graphs, 'graph')})", style=_STYLES.get(row.verdict, ""))
+    shown = {"claim": row.claim if row.source == OURS else f"{row.claim} ({row.source})", "verdict": verdict}
+    shown |= {"how our test differs": row.difference, "evidence": row.evidence, "rule": row.rule}
+    return shown | {"comparison": row.comparison}

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from thetaset.report.cells import Column, counted
 from thetaset.report.results import as_floats, censored_seconds
-from thetaset.report.scores import SAME_BOUND
 
 SIGNIFICANCE = 0.05
 LEAST_GRAPHS = 5
@@ -31,8 +30,6 @@ class Measure:
     floor: float = 1
 
 
-WEIGHT = Measure("shortfall", "weight", noise=1e-9, floor=0)
-BOUND = Measure("relative_bound", "bound", noise=SAME_BOUND, floor=0)
 SECONDS = Measure("seconds", "time", 0.1, noise=0.1, floor=1e-3)
 NODES = Measure("nodes", "nodes", 2)
 ITERATIONS = Measure("details.sdp_iterations", "iterations", 2)
@@ -68,7 +65,7 @@ class Pair:
         ratios, text = self.ratios, f"less on {self.less.sum()} and more on {self.more.sum()}"
         if len(ratios):
             ends = f"{ratios.min():.3g} to {ratios.max():.3g} on {counted(len(ratios), 'graph')}"
-            text = f"{stats.gmean(ratios):.3g} ({ends}); {text}"
+            text = f"{geometric_mean(ratios):.3g} ({ends}); {text}"
         return f"{self.measure.noun.capitalize()}, {self.names}: {text}." if self.graphs else ""
 
 
@@ -97,14 +94,15 @@ def _costs(runs: pd.DataFrame, measure: Measure) -> tuple[Column, Column]:
         costs = censored_seconds(runs).clip(lower=measure.floor).where(known, math.inf)
     elif measure.column == MEMORY.column:
         costs = costs.mask(runs["failure"] == "memory", math.inf)
-    elif measure in (WEIGHT, BOUND):  # with as much time as the others, it might have been the best
-        finished = runs["best"] | ~runs["had_less_time"]
-        costs, finished = costs.where(finished, 0), finished & (costs < math.inf)
     return costs.groupby(level=0, sort=False).mean(), finished.groupby(level=0, sort=False).all()
 
 
-def sign_test(wins: int, losses: int, alternative: str = "two-sided") -> float:
-    """The p-value of so many wins and losses, if each graph were decided by a fair coin."""
-    return (
-        float(stats.binomtest(wins, wins + losses, alternative=alternative).pvalue) if wins + losses else 1.0
-    )
+def geometric_mean(values: Column) -> float:
+    """The geometric mean of the values that are not missing."""
+    with np.errstate(divide="ignore"):
+        return float(np.exp(values.map(np.log).mean()))
+
+
+def sign_test(wins: int, losses: int) -> float:
+    """The one-sided p-value: the chance of so few losses, if a fair coin decided each graph."""
+    return float(special.bdtr(losses, wins + losses, 0.5))

@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from scipy import stats
-
 from thetaset.report.cells import Column
-from thetaset.report.findings.pairs import LEAST_GRAPHS, SIGNIFICANCE, Pair, sign_test
+from thetaset.report.findings.pairs import LEAST_GRAPHS, SIGNIFICANCE, Pair, geometric_mean, sign_test
 
 HELD, FAILED, UNCLEAR, UNTESTED = "held", "did not hold", "no clear difference", "not tested"
 _MOST = 0.75
@@ -24,7 +22,7 @@ class Verdict:
 
 
 Claims = dict[str, Verdict]
-"""Verdicts, by the sentence that states the claim."""
+"""Verdicts, by their keys in papers/claims.toml, which words each claim and says where it is made."""
 
 
 def judged(holds: bool, graphs: int, rule: str, evidence: str) -> Verdict:
@@ -39,17 +37,10 @@ def costs_less(compared: Pair, *, factor: float = 1) -> Verdict:
     rule = f"Sign test on the {compared.measure.noun}."
     if factor > 1:
         rule += f" The mean ratio is at most 1/{factor:g}."
-    verdict = judged(sign_test(wins, losses, "greater") <= SIGNIFICANCE, compared.graphs, rule, str(compared))
-    if verdict.outcome == FAILED and sign_test(wins, losses, "less") > SIGNIFICANCE:
-        return replace(verdict, outcome=UNCLEAR)
-    if (
-        verdict.outcome == HELD
-        and factor > 1
-        and len(compared.ratios)
-        and stats.gmean(compared.ratios) > 1 / factor
-    ):
-        return replace(verdict, outcome=FAILED)
-    return verdict
+    saves_too_little = factor > 1 and geometric_mean(compared.ratios) > 1 / factor
+    verdict = judged(wins > losses and not saves_too_little, compared.graphs, rule, str(compared))
+    is_clear = sign_test(max(wins, losses), min(wins, losses)) <= SIGNIFICANCE
+    return verdict if is_clear or verdict.outcome == UNTESTED else replace(verdict, outcome=UNCLEAR)
 
 
 def alike(compared: Pair, factor: float, share: float = _MOST) -> Verdict:

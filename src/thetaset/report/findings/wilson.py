@@ -6,18 +6,9 @@ import numpy as np
 import pandas as pd
 
 from thetaset.report.cells import Column
+from thetaset.report.findings import verdicts
 from thetaset.report.findings.pairs import ITERATIONS, LEAST_GRAPHS, MEMORY, NODES, SECONDS, Measure, pair
-from thetaset.report.findings.verdicts import (
-    UNTESTED,
-    Claims,
-    Verdict,
-    alike,
-    all_of,
-    at_most,
-    costs_less,
-    judged,
-    mostly,
-)
+from thetaset.report.findings.verdicts import Claims, Verdict, alike, all_of, at_most, costs_less, mostly
 from thetaset.report.published import paper_runs
 from thetaset.report.results import Comparison, as_floats, censored_seconds
 
@@ -42,47 +33,40 @@ def is_sparse(graphs: pd.DataFrame) -> Column:
 def theta_claims(comparison: Comparison) -> Claims:
     """Section 4.1. His boundary point method is our `bpm-plain`."""
     ipm, bpm = comparison.solves_of("ipm"), comparison.solves_of("bpm-plain")
-    graphs = comparison.graphs
+    race = pair(ipm, bpm, SECONDS)
+    ipm_wins = race.less[race.less | race.more]
+    sparse = is_sparse(ipm).reindex(ipm_wins.index)
+    what = "the predicted solver wins, counting only graphs with a winner: first up to 10, then above"
+    sides = all_of(mostly(ipm_wins[sparse], what), mostly(~ipm_wins[~sparse], what))
     return {
-        "The boundary point method needs far less memory": costs_less(pair(bpm, ipm, MEMORY), factor=2),
-        "The interior point method's time follows m, not n": _follows(graphs, ipm, "m", "n"),
-        "The boundary point method's time follows n, not m": _follows(graphs, bpm, "n", "m"),
-        "The interior point method is the faster just when m/n ≤ 10": _rule_of_ten(graphs, ipm, bpm),
+        "bpm-memory": costs_less(pair(bpm, ipm, MEMORY), factor=2),
+        "ipm-follows-m": _follows(ipm, "m", "n"),
+        "bpm-follows-n": _follows(bpm, "n", "m"),
+        "rule-of-ten": replace(sides, graphs=len(ipm_wins)),
     }
 
 
-def _follows(graphs: pd.DataFrame, solves: pd.DataFrame, size: str, other: str) -> Verdict:
-    solves = solves[solves["finished"] | (solves["stop_reason"] == "time_limit")].join(graphs[["n", "m"]])
-    timed = solves[solves["finished"] & (solves["seconds"] >= SECONDS.least) & (solves["m"] > 0)]
-    rule = (
-        f"Kendall's rank correlation of the time with {size} is at least {_CORRELATED}, and above that with "
-        f"{other}. Solves at their limit count wherever their order is known. Both n and m must span a "
-        f"factor of {_SPAN}."
-    )
-    if len(timed) < LEAST_GRAPHS or (solves[["n", "m"]].max() < _SPAN * solves[["n", "m"]].min()).any():
-        return Verdict(UNTESTED, len(timed), rule, "")
-    with_size, with_other = (_rank_correlation(solves, each) for each in (size, other))
-    evidence = f"It is {with_size:.2f} with {size} and {with_other:.2f} with {other}."
-    return judged(with_size >= _CORRELATED and with_size > with_other, len(solves), rule, evidence)
-
-
-def _rank_correlation(solves: pd.DataFrame, size: str) -> float:
+def _follows(solves: pd.DataFrame, size: str, other: str) -> Verdict:
     """Kendall's τ for censored times: over the pairs in which one solve is known to be the faster.
 
     Dropping the solves that met their limit would leave only small or easy graphs, and hide the trend.
     """
-    times, sizes = censored_seconds(solves).clip(lower=SECONDS.least).to_numpy(), solves[size].to_numpy()
+    solves = solves[solves["finished"] | (solves["stop_reason"] == "time_limit")]
+    times, sizes = censored_seconds(solves).clip(lower=SECONDS.least).to_numpy(), solves[[size, other]]
     faster = solves["finished"].to_numpy()[:, None] & (times[:, None] < times)
-    return float(np.sign(sizes - sizes[:, None])[faster].sum() / max(faster.sum(), 1))
-
-
-def _rule_of_ten(graphs: pd.DataFrame, ipm: pd.DataFrame, bpm: pd.DataFrame) -> Verdict:
-    race = pair(ipm, bpm, SECONDS)
-    ipm_wins = race.less[race.less | race.more]
-    sparse = is_sparse(graphs).reindex(ipm_wins.index)
-    what = "the predicted solver wins, counting only graphs with a winner: first up to 10, then above"
-    sides = all_of(mostly(ipm_wins[sparse], what), mostly(~ipm_wins[~sparse], what))
-    return replace(sides, graphs=len(ipm_wins))
+    with_size, with_other = (
+        np.sign(each - each[:, None])[faster].sum() / max(faster.sum(), 1) for each in sizes.to_numpy().T
+    )
+    rule = (
+        f"Kendall's rank correlation of the time with {size} is at least {_CORRELATED}, and above that with "
+        f"{other}. Solves at their limit count wherever their order is known. Both n and m must span a "
+        f"factor of {_SPAN}, and {LEAST_GRAPHS} solves must finish after {SECONDS.least:g} s or more."
+    )
+    timed = int((solves["finished"] & (solves["seconds"] >= SECONDS.least)).sum())
+    if timed < LEAST_GRAPHS or (sizes.max() < _SPAN * sizes.min()).any():
+        return Verdict(verdicts.UNTESTED, timed, rule, "")
+    evidence = f"It is {with_size:.2f} with {size} and {with_other:.2f} with {other}."
+    return verdicts.judged(with_size >= _CORRELATED and with_size > with_other, len(solves), rule, evidence)
 
 
 def thread_claims(comparison: Comparison) -> Claims:
@@ -94,8 +78,7 @@ def thread_claims(comparison: Comparison) -> Claims:
         many = many[many["threads"] > few["threads"].min()]
         ratios = pair(few, many, SECONDS).ratios
         gains.append(many.loc[ratios.index].assign(speed_up=ratios))
-    claim = "The interior point method gains more from threads than the boundary point method"
-    return {claim: costs_less(pair(gains[0], gains[1], _SPEED_UP))}
+    return {"threads": costs_less(pair(gains[0], gains[1], _SPEED_UP))}
 
 
 def search_claims(comparison: Comparison) -> Claims:
@@ -111,9 +94,9 @@ def search_claims(comparison: Comparison) -> Claims:
         for name, runs in (("ipm", ipm), ("bpm", cold))
     ]
     return {
-        "The solver hardly changes the tree": alike(pair(ipm, cold, NODES), 1.25),
-        "The parent's dual solution rarely closes a node": at_most(closed, _RARE, "its share of the nodes"),
-        "The warm start saves iterations in the search": costs_less(iterations),
-        "On most graphs the warm start changes the search little": alike(iterations, 1.1, 0.5),
-        "Our trees are about as large as those of the thesis": all_of(*as_published),
+        "same-tree": alike(pair(ipm, cold, NODES), 1.25),
+        "parent-rarely-closes": at_most(closed, _RARE, "its share of the nodes"),
+        "warm-search-saves": costs_less(iterations),
+        "warm-search-alike": alike(iterations, 1.1, 0.5),
+        "trees-like-wilsons": all_of(*as_published),
     }
