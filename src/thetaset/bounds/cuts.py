@@ -17,7 +17,8 @@ from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Bools, Floats, Ints
 from thetaset.sdp.certify import EPSILON
-from thetaset.sdp.cuts.constraints import Sweep, sweep_halfspaces
+from thetaset.sdp.cuts.constraints import sweep_halfspaces
+from thetaset.sdp.cuts.moments import Added, Sweep
 
 MOST_SUBSETS = 100_000
 """A cut is checked if its vertices have at most this many stable subsets, as in the checker."""
@@ -68,13 +69,11 @@ def flat_entries(n: int, one: Ints, other: Ints) -> Ints:
     return entries
 
 
-class CutPool:
+class CutPool(Added):
     """The cuts in force. A user's stay for good, and the others for as long as they have a multiplier.
 
     Under symmetry, a row stands for the mean of its images, since the solver's variables are orbits.
     """
-
-    first_sweeps = 4
 
     def __init__(self, graph: Graph) -> None:
         self._graph, self.rows, self.duals = (

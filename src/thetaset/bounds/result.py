@@ -66,7 +66,8 @@ class Bound:
     basis: Sequence[tuple[int, ...]] = field(default=(), repr=False)
     cuts: Sequence[Cut] = field(default=(), repr=False)
     multipliers: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
-    _points: tuple[Floats, Floats] | ThetaSolution | CoverProof | None = field(default=None, repr=False)
+    _points: tuple[Floats, Floats] | ThetaSolution = field(default=(np.zeros((0, 0)),) * 2, repr=False)
+    _cover: CoverProof | None = field(default=None, repr=False)
     _seal: tuple[Graph, float] | None = field(default=None, repr=False)
     """The graph and the bound that the runner saw proved, so that a changed copy is only a claim."""
 
@@ -83,27 +84,19 @@ class Bound:
 
     def primal_matrix(self) -> Floats:
         """The nearly feasible moment matrix, which begins with [[1, xᵀ], [x, X]]. An LP's is empty."""
-        if isinstance(self._points, tuple):
-            return self._points[0]
-        if self._points is None or isinstance(self._points, CoverProof):
-            return np.zeros((0, 0))
-        return self._points.lifted_matrix()
+        return self._points[0] if isinstance(self._points, tuple) else self._points.lifted_matrix()
 
     def dual_matrix(self) -> Floats:
         """The semidefinite Z of the same order, with which the cuts prove `upper`."""
-        if isinstance(self._points, tuple):
-            return self._points[1]
-        if self._points is None or isinstance(self._points, CoverProof):
-            return np.zeros((0, 0))
-        return self._points.lifted_dual_matrix()
+        return self._points[1] if isinstance(self._points, tuple) else self._points.lifted_dual_matrix()
 
     @cached_property
     def proof(self) -> CoverProof | ThetaProof | MomentProof | None:
         """What a certificate is written from; None for a claim."""
-        if not self.certified or self._points is None:
+        if not self.certified:
             return None
-        if isinstance(self._points, CoverProof):
-            return self._points
+        if self._cover is not None:
+            return self._cover
         if not isinstance(self._points, tuple):
             return ThetaProof(self._points.upper, self._points.edge_duals)
         used = np.flatnonzero(self.multipliers > 0).tolist()

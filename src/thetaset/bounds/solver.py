@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -19,14 +20,11 @@ from thetaset.methods.problem import Progress, report_theta
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.machine import one_blas_pool
 from thetaset.sdp import cost
+from thetaset.sdp.cuts.lifted import LiftedPoint
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 from thetaset.sdp.solvers.splitting import Pace, Point, points
 
-Separator = Callable[[Floats], Rows]
-"""Gives cuts that [[1, xᵀ], [x, X]] may violate."""
-
-NO_PAIRS = np.zeros((0, 2), dtype=np.int64)
 _PACE = Pace(run=None, memory=10, trust=0.03, relaxation=1.6)
 _PACE_WITH_CUTS = Pace(run=3, memory=5, trust=0.003, relaxation=1.6)
 """The sweeps over cuts are inexact, and bolder acceleration can then circle for ever."""
@@ -43,7 +41,11 @@ eigendecompositions if that is more, and this many iterations."""
 
 
 class MomentSolver:
-    """`best` is a certified bound at all times, at first that of θ."""
+    """`best` is a certified bound at all times, at first that of θ.
+
+    `separate` gives cuts that [[1, xᵀ], [x, X]] may violate. `feasible_value` gives, for X and the weights,
+    the value of a feasible point nearby, and then no estimate is trusted.
+    """
 
     def __init__(
         self,
@@ -51,17 +53,21 @@ class MomentSolver:
         settings: ThetaSettings,
         *,
         nonnegative: bool = True,
-        separate: Separator | None = None,
-        order: int = 0,
+        separate: Callable[[Floats], Rows] | None = None,
+        feasible_value: Callable[[Floats, Floats], float] | None = None,
     ) -> None:
-        """If the `order` of the last basis is known, one that cannot fit is refused at once."""
-        self.problem, self.graph, self.budget = problem, problem.graph, problem.budget
-        self._settings, self._nonnegative, self._separate = settings, nonnegative, separate
-        graph, positive = self.graph, self.graph.weights[self.graph.weights > 0]
-        require_room(max(order, len(positive) + 1), settings.symmetry)
-        self.pool = CutPool(graph)
+        self.problem, self.graph, self.budget, self._settings = (
+            problem,
+            problem.graph,
+            problem.budget,
+            settings,
+        )
+        self._nonnegative, self._separate, self._feasible_value = nonnegative, separate, feasible_value
+        graph, self._positive = self.graph, np.flatnonzero(self.graph.weights > 0)
+        require_room(len(self._positive) + 1, settings.symmetry)
+        self._pool = pool = CutPool(graph)
         if problem.cuts is not None and not callable(problem.cuts):
-            self.pool.add(self.pool.checked(problem.cuts), permanent=True)
+            pool.add(pool.checked(problem.cuts), permanent=True)
         seconds = max(self.budget.remaining() * _THETA_SHARE, _THETA_STEPS * cost.eigen_seconds(graph.n))
         self._theta = solve_theta(
             graph,
@@ -69,43 +75,41 @@ class MomentSolver:
             budget=self.budget.limited(seconds),
             report=partial(report_theta, problem.progress),
         )
-        no_multipliers = self.pool.duals.copy()
-        self.best = replace(
-            from_theta(self._theta), lower=0.0, cuts=self.pool.rows, multipliers=no_multipliers
+        self.best = replace(from_theta(self._theta), lower=0.0, cuts=pool.rows, multipliers=pool.duals.copy())
+        self._offer_set(self._theta.x)
+        self.iterations, self.stop_reason = (
+            0,
+            "converged" if self._is_closed() or not len(self._positive) else "",
         )
-        self.offer_set(self._theta.x)
-        self.iterations, self.stop_reason = 0, "converged" if self._is_closed() or not len(positive) else ""
         self.generators: Sequence[Ints] = []
-        # A user's cuts need not be symmetric.
-        if settings.symmetry and problem.cuts is None and not self.stop_reason:
+        if settings.symmetry and problem.cuts is None and not self.stop_reason:  # a user's cuts may break it
             self.generators = automorphisms(graph, self.budget.limited(self.budget.remaining() / 10))
         self._elements: Ints = np.arange(graph.n)[None]
         if separate:
             self.generators, self._elements = group_elements(graph.n, self.generators, _LARGEST_GROUP)
-        self.unit = math.ldexp(1.0, math.frexp(float(positive.mean()) if len(positive) else 1)[1] - 1)
         self.form: ScaledForm | None = None
-        self._values: list[tuple[int, float]] = []
-        self._pending: tuple[Candidate, Floats, tuple[Rows, Floats], float] | None = None
+        self._pending: tuple[Candidate, tuple[Rows, Floats]] | None = None
 
-    def use_vertices(self) -> None:
-        """Begin on the basis without pairs, from θ's solution."""
+    def on_vertices(self, given: LiftedPoint | None = None) -> Self:
+        """Begin on the basis without pairs, from θ's solution unless another is given."""
 
-        def start(basis: Basis) -> tuple[Floats, Floats]:
-            rows = np.ix_(basis.sets[:, 1], basis.sets[:, 1])
-            return self._theta.lifted_matrix()[rows], self._theta.lifted_dual_matrix()[rows] / self.unit
+        def start(_: Basis) -> tuple[Floats, Floats]:
+            point = given or LiftedPoint.of(self._theta).restricted(self._positive, 0)
+            return point.primal, point.dual
 
-        self.use(NO_PAIRS, start)
+        self.use(np.zeros((0, 2), dtype=np.int64), start)
+        return self
 
     def use(self, pairs: Ints, start: Callable[[Basis], tuple[Floats, Floats]]) -> None:
         """Go on with a basis that has these pairs, from the Y and Z that `start` gives for it."""
-        order, symmetric = int((self.graph.weights > 0).sum()) + 1 + len(pairs), bool(self.generators)
+        order, symmetric = len(self._positive) + 1 + len(pairs), bool(self.generators)
         require_room(order, symmetric)
         if self.may_go_on() and self._has_time(cost.moment_setup_seconds(order, symmetric)):
             with one_blas_pool(order):
                 basis = Basis(self.graph, pairs, self.generators)
-            weights, boost = self.graph.weights / self.unit, self.form.boost if self.form else 1
-            self.form = ScaledForm(basis, weights, self._nonnegative, self.pool, start(basis), boost)
-            self._state, self._values = self.form.first_state, []
+            boost = self.form.boost if self.form else 1
+            self.form = ScaledForm(basis, self._nonnegative, self._pool, start(basis), boost)
+            self._state, self._values = self.form.first_state, list[tuple[int, float]]()
 
     def may_go_on(self) -> bool:
         """Whether there is time, and a gap for a larger basis to narrow. If so, the solve is reopened."""
@@ -122,41 +126,35 @@ class MomentSolver:
                 self._cycle(self.form, last)
 
     def result(self) -> Bound:
-        """The best bound, once the solve is over."""
+        """Run to the end, and give the best bound."""
+        self.run()
         self._certify()
+        if self.form and self.iterations and self.stop_reason != "converged":
+            self._offer_point(self.form)
         reason = f"a cut has more than {MOST_SUBSETS:,} stable subsets, and was not checked"
         best = replace(self.best, iterations=self.iterations, stop_reason=self.stop_reason)
-        return replace(best, lower=min(best.lower, best.upper), reason=reason if self.pool.unchecked else "")
+        return replace(best, lower=min(best.lower, best.upper), reason=reason if self._pool.unchecked else "")
 
-    def lifted(self) -> Floats:
-        """[[1, xᵀ], [x, X]] at the last point."""
-        assert self.form is not None
-        lifted = np.append(0, self.form.values[1:])[self.form.moments.slots].reshape(self.graph.n + 1, -1)
-        lifted[0, 0] = 1
-        return lifted
-
-    def offer_set(self, priority: Floats) -> None:
+    def _offer_set(self, priority: Floats) -> None:
         """A stable set is a feasible point of every relaxation."""
         graph = self.graph
         chosen = greedy_stable_set(graph, np.where(graph.weights > 0, priority, -np.inf))
         vertices = np.flatnonzero(chosen & (graph.weights > 0))
         if (weight := graph.weight_of(vertices)) > graph.weight_of(self.best.vertices):
-            lower = weight if graph.integral else math.nextafter(weight, 0)
-            self.best = replace(
-                self.best, vertices=tuple(vertices.tolist()), lower=max(lower, self.best.lower)
-            )
+            lower = max(weight if graph.integral else math.nextafter(weight, 0), self.best.lower)
+            self.best = replace(self.best, vertices=tuple(vertices.tolist()), lower=lower)
 
-    def allowed_gap(self) -> float:
-        """The accuracy that is asked for."""
+    def _offer_point(self, form: ScaledForm) -> None:
+        if self._feasible_value:
+            value = self._feasible_value(form.lifted()[1:, 1:], self.graph.weights / form.unit) * form.unit
+            self.best = replace(self.best, lower=max(self.best.lower, value))
+
+    def _allowed_gap(self) -> float:
         return self._settings.tolerance * (1 if self._settings.absolute else self.best.lower)
 
-    def has_converged(self, upper: float, estimate: float, error: float) -> bool:
-        """Whether a bound is near enough to the estimate of the relaxation's value, which has this error."""
-        return abs(upper - estimate) + error <= self.allowed_gap()
-
     def _is_closed(self) -> bool:
-        """Whether a stable set shows that no relaxation could do better."""
-        return self.best.upper - self.best.lower <= self.allowed_gap()
+        """Whether a feasible point shows that the relaxation can do no better."""
+        return self.best.upper - self.best.lower <= self._allowed_gap()
 
     def _has_time(self, seconds: float) -> bool:
         if not self.stop_reason and (self.budget.expired() or seconds > self.budget.remaining() + 0.5):
@@ -168,7 +166,7 @@ class MomentSolver:
         step_seconds = form.packing.eigen_seconds / 2 + 5e-4
         proof_seconds = cost.moment_proof_seconds(form.basis.order)
         first = checked = certified = self.iterations
-        for point in points(form, self._state, _PACE_WITH_CUTS if self.pool else _PACE):
+        for point in points(form, self._state, _PACE_WITH_CUTS if self._pool else _PACE):
             self.iterations += 1
             ending = self.iterations >= last or self.budget.expired()
             ending |= 2 * step_seconds + proof_seconds > self.budget.remaining() + 0.5
@@ -177,9 +175,7 @@ class MomentSolver:
                 continue
             self.point, self._state, checked = point, point.state, self.iterations
             settled = self._check(form, point)
-            lower_integer = self.graph.integral and self._values[-1][1] * self.unit < math.floor(
-                self.best.upper
-            )
+            lower_integer = self.graph.integral and self._values[-1][1] < math.floor(self.best.upper)
             if settled or lower_integer or (checked - certified) * step_seconds > 30 * proof_seconds:
                 self._certify()
                 certified = checked
@@ -198,29 +194,29 @@ class MomentSolver:
 
     def _check(self, form: ScaledForm, point: Point) -> bool:
         """Keep the point's dual if it is the best, and say whether the present cuts are solved to the end."""
-        candidate, (estimate, error) = form.candidate(point), form.estimate(point)
+        candidate, x = form.candidate(point), (lifted := form.lifted()).diagonal()[1:]
         least = min(candidate.value, self._values[-1][1] if self._values else math.inf)
-        known = min(least * self.unit, self.best.upper)
         self._values.append((self.iterations, least))
         if candidate.value == least:
-            self._pending = candidate, form.values, self.pool.expanded(self._elements), estimate
-        lifted = self.lifted()
-        x = lifted.diagonal()[1:]
-        pivot = np.argsort(-x)[len(self._values) % len(x)]
-        for priority in (x, lifted[pivot + 1, 1:]):
-            self.offer_set(priority)
-        closed = known - self.best.lower <= self.allowed_gap()
-        return closed or self.has_converged(known, estimate * self.unit, error * self.unit)
+            self._pending = candidate, self._pool.expanded(self._elements)
+        self._offer_set(x)
+        self._offer_set(lifted[np.argsort(-x)[len(self._values) % len(x)] + 1, 1:])
+        upper = min(least, self.best.upper)
+        if abs(upper - candidate.estimate) + candidate.error <= self._allowed_gap():
+            if not self._feasible_value:
+                return True
+            self._offer_point(form)
+        return upper - self.best.lower <= 0.99 * self._allowed_gap()
 
     def _has_stalled(self) -> bool:
         """Whether the later half of many steps on this basis has gained next to nothing."""
         first, (now, value) = self._values[0][0], self._values[-1]
         earlier = min(value for step, value in self._values if 2 * step <= first + now)
-        worthwhile = self.allowed_gap() * (_WORTH_A_CYCLE if self._separate else _WORTH_A_STEP)
-        return now - first > _LEAST_STEPS_TO_STALL and (earlier - value) * self.unit < worthwhile
+        worthwhile = self._allowed_gap() * (_WORTH_A_CYCLE if self._separate else _WORTH_A_STEP)
+        return now - first > _LEAST_STEPS_TO_STALL and earlier - value < worthwhile
 
     def _add_cuts(self, form: ScaledForm) -> bool:
-        cuts, pool, lifted, slots = self.problem.cuts, self.pool, self.lifted(), form.moments.slots
+        cuts, pool, lifted, slots = self.problem.cuts, self._pool, form.lifted(), form.moments.slots
         found = []
         if callable(cuts):
             given = cuts(lifted.diagonal()[1:].copy(), lifted[1:, 1:].copy())
@@ -240,25 +236,22 @@ class MomentSolver:
         """Prove the bound of the best dual so far, on the full matrix."""
         if self._pending is None or (form := self.form) is None:
             return
-        (candidate, values, (cuts, multipliers), estimate), self._pending = self._pending, None
-        basis, multipliers = form.basis, multipliers * (candidate.stretch * self.unit)
+        (candidate, (cuts, multipliers)), self._pending = self._pending, None
+        basis, multipliers = form.basis, multipliers * candidate.stretch
         with one_blas_pool(basis.order):
-            dual, upper = basis.certified(
-                form.packing.unpack(candidate.dual * self.unit), form.scales, cuts, multipliers
-            )
+            dual, upper = basis.certified(form.packing.unpack(candidate.dual), form.scales, cuts, multipliers)
         if self._theta.upper == self.best.upper <= upper:  # θ's dual is still the best, but not its primal
             rows = np.append(0, basis.vertices + 1)
             dual = np.pad(self._theta.lifted_dual_matrix()[np.ix_(rows, rows)], (0, basis.order - len(rows)))
             upper, multipliers = self._theta.upper, 0 * multipliers
         if upper <= self.best.upper:
-            primal = form.packing.unpack(values[form.moments.variables] * form.moments.factors)
-            primal /= np.outer(form.scales, form.scales)
+            primal = form.packing.unpack(candidate.primal) / np.outer(form.scales, form.scales)
             x = np.zeros(self.graph.n)
             x[basis.vertices] = primal[0, 1 : basis.first_pair]
             self.best = replace(
                 self.best,
                 upper=upper,
-                estimate=min(estimate * self.unit, upper),
+                estimate=min(candidate.estimate, upper),
                 x=x,
                 basis=basis.tuples(),
                 cuts=cuts,
@@ -266,10 +259,3 @@ class MomentSolver:
                 _points=(primal, dual),
             )
         self.problem.progress(Progress(self.best.lower, self.best.upper, phase=f"order {basis.order}"))
-
-
-def solved(solver: MomentSolver) -> Bound:
-    """The bound on the basis of the vertices alone."""
-    solver.use_vertices()
-    solver.run()
-    return solver.result()

@@ -8,6 +8,7 @@ from oracles import random_graph
 from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.methods.branching.split import merge_results, split_search
+from thetaset.methods.problem import Outcome
 from thetaset.optimality import proves_optimal
 from thetaset.runtime.budget import Budget
 
@@ -41,8 +42,8 @@ def test_the_merged_parts_prove_the_optimum(seed, variant, parts):
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 5])
 def test_the_parts_find_what_the_incumbent_missed(seed, monkeypatch):
-    monkeypatch.setattr("thetaset.methods.branching.split._first_incumbent", lambda problem: [0])
-    monkeypatch.setattr("thetaset.methods.branching.split.greedy_by_x", lambda visit, x: [])
+    monkeypatch.setattr("thetaset.methods.branching.split.local_search", lambda problem: Outcome([0]))
+    monkeypatch.setattr("thetaset.methods.branching.gaar.paper_heuristics", lambda visit, x: [])
     graph, alpha = hard_graph(seed)
     split = split_search(graph, 2)
     assert graph.weight_of(split.incumbent) < alpha and len(split.subproblems) == 2

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from thetaset.bounds.basis import Basis, largest_order
+from thetaset.bounds.basis import Basis, largest_order, require_room
 from thetaset.bounds.result import Bound, BoundProblem
 from thetaset.bounds.solver import MomentSolver
 from thetaset.combinatorics.automorphisms import group_elements
@@ -42,14 +42,13 @@ def lasserre(
             f"the basis holds the empty set and the vertices, so it is {least} or more, not {basis}"
         )
     whole = least + math.comb(least - 1, 2) - int(graph.edges_within(np.flatnonzero(positive)).sum())
-    solver = MomentSolver(
-        problem, ThetaSettings(tolerance=tol, symmetry=symmetry), order=min(basis or least, whole)
-    )
+    require_room(min(basis or least, whole), symmetry)
+    solver = MomentSolver(problem, ThetaSettings(tolerance=tol, symmetry=symmetry))
     order = basis or _suitable_order(solver)
     if order < whole:  # pairs are chosen in whole orbits, so those must be small
         solver.generators = group_elements(graph.n, solver.generators, (order - least) // 3)[0]
         order = basis or _suitable_order(solver)
-    solver.use_vertices()
+    solver.on_vertices()
     if solver.form and order > least:
         pairs = _Pairs(solver.form.basis)
         for share in _SHARES if order < whole else (1.0,):
@@ -57,9 +56,8 @@ def lasserre(
             if not solver.may_go_on():
                 break
             old, primal, dual = solver.form.basis, *solver.form.unscaled(solver.point)
-            chosen = pairs.chosen(old, solver.lifted(), dual, int(share * (order - least)))
+            chosen = pairs.chosen(old, solver.form.lifted(), dual, int(share * (order - least)))
             solver.use(chosen, partial(_carried_over, old, primal, dual))
-    solver.run()
     return solver.result()
 
 

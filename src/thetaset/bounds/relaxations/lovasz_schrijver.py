@@ -11,7 +11,7 @@ import numpy as np
 
 from thetaset.bounds.cuts import Rows, flat_entries
 from thetaset.bounds.result import Bound, BoundProblem
-from thetaset.bounds.solver import MomentSolver, solved
+from thetaset.bounds.solver import MomentSolver
 from thetaset.runtime.arrays import Floats
 from thetaset.sdp.settings import ThetaSettings
 
@@ -23,7 +23,7 @@ _PER_VERTEX = 40
 def lovasz_schrijver(problem: BoundProblem, *, tol: float = 1e-4, symmetry: bool = True) -> Bound:
     """θ′ with the most violated of these 2nm inequalities, until none is violated."""
     settings = ThetaSettings(tolerance=tol, symmetry=symmetry)
-    return solved(MomentSolver(problem, settings, separate=partial(_violated, problem)))
+    return MomentSolver(problem, settings, separate=partial(_violated, problem)).on_vertices().result()
 
 
 def _violated(problem: BoundProblem, lifted: Floats) -> Rows:

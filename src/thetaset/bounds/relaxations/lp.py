@@ -24,7 +24,7 @@ def lp(problem: BoundProblem) -> Bound:
         raise InputError("the relaxation lp takes no cuts; add them to theta or to a stronger relaxation")
     whole, budget, x = problem.graph, problem.budget, np.zeros(problem.graph.n)
     if not len(kept := np.flatnonzero(whole.weights > 0)):
-        return Bound(whole, 0.0, estimate=0.0, x=x, _points=CoverProof())
+        return Bound(whole, 0.0, estimate=0.0, x=x, _cover=CoverProof())
     graph = whole.subgraph(kept)
     budget = budget.limited(budget.remaining() - _SECONDS_PER_VERTEX * graph.n)
     program, rounds = CuttingPlaneLp(graph, np.random.default_rng(problem.seed)), 0
@@ -65,5 +65,5 @@ def lp(problem: BoundProblem) -> Bound:
         x=x,
         cuts=Rows.of(whole.n, owners, entries, np.ones(1), limits),
         multipliers=np.array([share for _, share in rows]),
-        _points=cover,
+        _cover=cover,
     )

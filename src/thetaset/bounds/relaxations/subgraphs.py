@@ -7,7 +7,7 @@ import numpy as np
 
 from thetaset.bounds.cuts import Rows
 from thetaset.bounds.result import Bound, BoundProblem
-from thetaset.bounds.solver import MomentSolver, solved
+from thetaset.bounds.solver import MomentSolver
 from thetaset.runtime.arrays import Floats
 from thetaset.sdp.certify import EPSILON
 from thetaset.sdp.cuts.constraints import Halfspaces
@@ -36,10 +36,10 @@ def subgraphs(problem: BoundProblem, *, order: int = 5, tol: float = 1e-4, symme
             violated = violated_subgraphs(fixed, lifted, order, rng, budget)
         cuts = tightening.constraints(violated, lifted, budget)
         assert isinstance(cuts, Halfspaces)
-        rounding = (
-            (cuts.coefficients % 1).any(axis=1) * order**2 * EPSILON * np.abs(cuts.coefficients).sum(axis=1)
-        )
+        inexact = (cuts.coefficients % 1).any(axis=1)
+        rounding = inexact * order**2 * EPSILON * np.abs(cuts.coefficients).sum(axis=1)
         owners = np.arange(len(cuts))[:, None]
         return Rows.of(graph.n, owners, cuts.subgraphs.entries, cuts.coefficients, cuts.right + rounding)
 
-    return solved(MomentSolver(problem, ThetaSettings(tolerance=tol, symmetry=symmetry), separate=separate))
+    settings = ThetaSettings(tolerance=tol, symmetry=symmetry)
+    return MomentSolver(problem, settings, separate=separate).on_vertices().result()

@@ -85,9 +85,8 @@ def _branch(piece: Piece, root: ThetaSolution, root_seconds: float, seed: int, b
     piece.snapshots["sdp"] = slot.load
     forecast(root.upper, 1)
     problem = Problem(piece.graph, seed, budget, progress=follow, root=root, checkpoint=slot)
-    search = gaar_search(
-        problem, Tightening("sh", schrijver=True), start_bound=piece.enough, start=piece.best
-    )
+    search = gaar_search(problem, Tightening("sh", schrijver=True), piece.enough)
+    search.offer(piece.best)
     outcome = search.run()
     piece.offer(search.state.best)
     piece.tighten(math.floor(outcome.upper_bound), "SDP search")

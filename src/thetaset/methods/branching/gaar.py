@@ -17,7 +17,6 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from thetaset.methods.branching.node import Ancestor, Evaluation, Strategy, Visit
 from thetaset.methods.branching.node_solver import by_lifted_form, of_theta
@@ -40,14 +39,14 @@ _FINEST, _LOOSEST = 5e-5, 2e-3
 _NODE_ITERATIONS = 500
 _IPM_STEP = 4
 """Nodes go to the interior point method if one of its steps costs at most this many eigendecompositions."""
-_PLAIN_THETA = Tightening()
 
 
 def gaar_th(
     problem: Problem, *, start_bound: float = 0, schrijver: bool = False, solver: Solver = "auto"
 ) -> Outcome:
     """Branch and bound on θ alone."""
-    return _run(problem, Tightening("th", schrijver=schrijver, mosek=solver == "mosek"), start_bound)
+    relaxation = Tightening("th", schrijver=schrijver, mosek=solver == "mosek")
+    return gaar_search(problem, relaxation, start_bound).run()
 
 
 def _with_subgraphs(variant: Variant, summary: str) -> Callable[..., Outcome]:
@@ -60,9 +59,8 @@ def _with_subgraphs(variant: Variant, summary: str) -> Callable[..., Outcome]:
         solver: Solver = "auto",
         cycle_iterations: int = CYCLE_ITERATIONS,
     ) -> Outcome:
-        return _run(
-            problem, Tightening(variant, order, schrijver, solver == "mosek", cycle_iterations), start_bound
-        )
+        relaxation = Tightening(variant, order, schrijver, solver == "mosek", cycle_iterations)
+        return gaar_search(problem, relaxation, start_bound).run()
 
     method.__name__ = method.__qualname__ = f"gaar_{variant}"
     method.__doc__ = summary
@@ -77,29 +75,23 @@ gaar_sh = _with_subgraphs(
 )
 
 
-def gaar_search(
-    problem: Problem,
-    relaxation: Tightening = _PLAIN_THETA,
-    *,
-    start_bound: float = 0,
-    start: ArrayLike = (),
-    heuristics: Callable[[Visit, Floats], Iterable[Ints]] = paper_heuristics,
-) -> TreeSearch:
-    """The search from the stable set `start`, ready to `run()`. It solves the root if that is not given."""
-    bound = _GaarBound(problem, relaxation)
-    tightener = bound.tighten if relaxation.variant != "th" or relaxation.schrijver else None
-    strategy = Strategy(
-        bound.theta, _nearest_half, "best-first", heuristics, tightener, enumerate_up_to=_ENUMERATION_SIZE
-    )
-    return TreeSearch(problem, strategy, start_bound=start_bound, start=start)
-
-
-def _run(problem: Problem, relaxation: Tightening, start_bound: float) -> Outcome:
+def gaar_search(problem: Problem, relaxation: Tightening, start_bound: float = 0) -> TreeSearch:
+    """The search, ready to `run()`. It solves the root if that is not given."""
     if relaxation.mosek:
         from thetaset.sdp.solvers.mosek import require_mosek
 
         require_mosek()
-    return gaar_search(problem, relaxation, start_bound=start_bound).run()
+    bound = _GaarBound(problem, relaxation)
+    tightener = bound.tighten if relaxation.variant != "th" or relaxation.schrijver else None
+    strategy = Strategy(
+        bound.theta,
+        _nearest_half,
+        "best-first",
+        paper_heuristics,
+        tightener,
+        enumerate_up_to=_ENUMERATION_SIZE,
+    )
+    return TreeSearch(problem, strategy, start_bound=start_bound)
 
 
 def _nearest_half(x: Floats) -> int:

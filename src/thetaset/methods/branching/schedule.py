@@ -30,11 +30,6 @@ def greedy_when_due(visit: Visit, x: Floats) -> tuple[Ints, ...]:
     return () if visit.number % _EVERY else (greedy_stable_set(visit.graph, x),)
 
 
-def greedy_by_x(visit: Visit, x: Floats) -> list[Ints]:
-    """HT alone, in every node."""
-    return [greedy_stable_set(visit.graph, x)]
-
-
 def rank_two_plan(number: int, n: int, seed: int) -> tuple[int, float]:
     """The number of escapes and the cap in seconds, for the node of this number with n free vertices."""
     if number == 0:

@@ -11,17 +11,17 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.methods.branching.gaar import gaar_search
-from thetaset.methods.branching.schedule import greedy_by_x
 from thetaset.methods.heuristics.local_search import local_search
 from thetaset.methods.problem import Outcome, Problem
 from thetaset.methods.solution import Solution
 from thetaset.optimality import comparable_weight, exact_bound, proves_optimal, sum_above
 from thetaset.runtime.budget import Budget
+from thetaset.sdp.cuts.cycles import Tightening
 from thetaset.weights import float_above, float_below, float_value
 
 
@@ -65,7 +65,9 @@ def split_search(graph: Graph, parts: int, *, seed: int = 0, budget: Budget | No
         raise InputError(f"a search is split into at least 1 part, not {parts}")
     graph.require_floats()
     problem = Problem(graph, seed, budget or Budget())
-    search = gaar_search(problem, start=_first_incumbent(problem), heuristics=greedy_by_x)
+    # The parts cannot tell each other of a better set, so it pays to start them from a good one.
+    found = local_search(replace(problem, budget=problem.budget.limited(problem.budget.remaining() / 4)))
+    search = gaar_search(replace(problem, initial=np.asarray(found.vertices, dtype=np.int64)), Tightening())
     outcome = search.run(open_limit=parts)
     subproblems = [
         Subproblem(tuple(node.taken.tolist()), tuple(node.free.tolist()), node.bound)
@@ -74,13 +76,6 @@ def split_search(graph: Graph, parts: int, *, seed: int = 0, budget: Budget | No
     ]
     incumbent = tuple(map(int, outcome.vertices))
     return Split(incumbent, tuple(subproblems), search.state.closed_bound, outcome.nodes, outcome.sdp_solves)
-
-
-def _first_incumbent(problem: Problem) -> ArrayLike:
-    """The parts cannot tell each other of a better set, so it pays to start them from a good one."""
-    return local_search(
-        replace(problem, budget=problem.budget.limited(problem.budget.remaining() / 4))
-    ).vertices
 
 
 def merge_results(graph: Graph, split: Split, results: Sequence[Solution | None]) -> Outcome:

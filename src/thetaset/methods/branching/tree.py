@@ -8,7 +8,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.small import SmallSearch
@@ -21,7 +20,6 @@ from thetaset.optimality import RELATIVE_GAP, comparable_weight, cutoff, exact_b
 from thetaset.runtime.arrays import Ints
 from thetaset.weights import exact_number, float_above
 
-_REACHABLE_ACCURACY = 1e-5
 _ENUMERATION_ERROR = 1e-13
 """With computed floats as weights, rounding can hide a set that is heavier by this share."""
 _WARM_START_BYTES = 400e6
@@ -29,15 +27,13 @@ _WARM_START_BYTES = 400e6
 
 
 class TreeSearch:
-    """A search for a stable set heavier than `start_bound`, the set `start` and the problem's initial set.
+    """A search for a stable set heavier than `start_bound` and the problem's initial set.
 
     It goes on from the problem's checkpoint if there is one, and saves to it. At all times, a stable set
     that outweighs the incumbent lies in an open node, or weighs at most `state.closed_bound`.
     """
 
-    def __init__(
-        self, problem: Problem, strategy: Strategy, *, start_bound: float = 0, start: ArrayLike = ()
-    ) -> None:
+    def __init__(self, problem: Problem, strategy: Strategy, *, start_bound: float = 0) -> None:
         if not 0 <= start_bound < math.inf:
             raise InputError(f"start_bound must be a finite number, 0 or more, not {start_bound}")
         self._problem, self._strategy, self._start_bound = problem, strategy, exact_number(start_bound)
@@ -51,7 +47,6 @@ class TreeSearch:
             self.state.frontier.push(Node(nothing, np.arange(graph.n), bound))
         self._adopt(self.state.best)
         self.offer(problem.initial)
-        self.offer(np.asarray(start, dtype=np.int64))
 
     def offer(self, vertices: Ints) -> None:
         """Keep a stable set if it is the heaviest so far."""
@@ -70,18 +65,18 @@ class TreeSearch:
         if state.frontier:
             self._save()
         self.offer(greedy_stable_set(self._graph))  # a search that was cut short may have nothing as good
-        upper, details, reason = self.upper_bound(), dict(state.counts), ""
-        if (
-            not state.frontier
-            and self._weight < self._start_bound
-            and upper >= self._cutoff_for(self._weight)
-        ):
-            reason = f"no stable set is heavier than the start bound {float(self._start_bound):.12g}"
-        stop_reason = "interrupted" if problem.budget.interrupted else "time_limit"
-        counts = details.pop("nodes", 0), details.pop("sdp_solves", 0)
-        return Outcome(
-            state.best, upper, stop_reason if state.frontier else "finished", *counts, reason, details
+        upper, details = self.upper_bound(), dict(state.counts)
+        outcome = Outcome(
+            state.best, upper, "finished", details.pop("nodes", 0), details.pop("sdp_solves", 0)
         )
+        if state.frontier:
+            outcome = replace(
+                outcome, stop_reason="interrupted" if problem.budget.interrupted else "time_limit"
+            )
+        elif self._weight < self._start_bound and upper >= self._cutoff_for(self._weight):
+            reason = f"no stable set is heavier than the start bound {float(self._start_bound):.12g}"
+            outcome = replace(outcome, reason=reason)
+        return replace(outcome, details=details)
 
     def upper_bound(self) -> Fraction:
         """A valid bound on every stable set."""
@@ -147,7 +142,7 @@ class TreeSearch:
             if self.closes(node) or self._closed_by(node, strategy.heuristics(visit, evaluation.x)):
                 return
             self._out_of_time = evaluation.out_of_time
-        if strategy.tighten and not self._must_stop() and not self._is_tied(node):
+        if strategy.tighten and not self._must_stop():
             evaluation, found = strategy.tighten(replace(visit, cutoff=self._own_cutoff(node)), evaluation)
             node = self._bounded(node, evaluation)
             if self.closes(node) or self._closed_by(node, found):
@@ -157,12 +152,6 @@ class TreeSearch:
             self.state.frontier.push(node)
         else:
             self._branch(node, evaluation)
-
-    def _is_tied(self, node: Node) -> bool:
-        """Whether the node holds the incumbent, and only a bound of unreachable accuracy could close it."""
-        if self._cutoff > self._weight * (1 + _REACHABLE_ACCURACY):
-            return False
-        return bool(np.array_equal(np.setdiff1d(self.state.best, node.free), np.sort(node.taken)))
 
     def _own_cutoff(self, node: Node) -> float:
         """The cutoff for a bound on the free vertices, low enough for the sum with the taken ones."""

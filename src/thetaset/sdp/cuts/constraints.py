@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
@@ -14,18 +13,16 @@ from thetaset.runtime.arrays import Bools, Floats, Ints
 from thetaset.runtime.budget import Budget
 from thetaset.runtime.jit import kernel
 from thetaset.sdp.cuts.facets import facets
+from thetaset.sdp.cuts.moments import Added, Sweep
 from thetaset.sdp.cuts.nearest import sweep_hulls
 from thetaset.sdp.cuts.subgraphs import MIN_VIOLATION, Subgraphs, corners, first_of_each, frobenius_metric
-
-Sweep: TypeAlias = Callable[[Floats], float]
-"""Moves values, already pushed by the multipliers, towards their projection. Returns Σ move²/give."""
 
 _ROUNDING_NOISE = 1e-7
 """Smaller coefficients of a unit normal are made 0. Most normals are then sparse, and quick to sweep."""
 
 
 @dataclass(frozen=True, eq=False)
-class Constraints(ABC):
+class Constraints(Added):
     """One constraint on each of the `subgraphs`. Every field has one row for each.
 
     A solver updates the multipliers in place, so that the next solve starts from them.
@@ -33,7 +30,6 @@ class Constraints(ABC):
 
     subgraphs: Subgraphs
     duals: Floats
-    first_sweeps = 4
 
     def __len__(self) -> int:
         return len(self.subgraphs)
@@ -64,10 +60,6 @@ class Constraints(ABC):
     @abstractmethod
     def keys(self) -> Ints:
         """Equal constraints have equal keys."""
-
-    @abstractmethod
-    def sweeper(self, slots: Ints, give: Floats) -> Sweep:
-        """One sweep, for values that hold the matrix's flat entry e at `slots[e]`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,21 +126,18 @@ def separating_hyperplanes(subgraphs: Subgraphs, matrix: Floats) -> Halfspaces:
 
 def violated_facets(subgraphs: Subgraphs, matrix: Floats, budget: Budget | None = None) -> Halfspaces:
     """The facets that a lifted matrix violates. Those of a subgraph that differ only on edges count once."""
-    values = subgraphs.read(matrix).astype(np.float32)
-    orders = (subgraphs.vertices >= 0).sum(axis=1)
-    owners, found = [np.zeros(0, dtype=np.int64)], [values[:0]]
-    for order in np.unique(orders[orders > 1]).tolist():
-        normals, right = facets(order)
-        rows, size = np.flatnonzero(orders == order), normals.shape[1]
-        for part in np.array_split(rows, len(rows) * len(normals) // 2**21 + 1):
-            if budget and budget.expired():
-                break
-            row, facet = np.nonzero(values[part, :size] @ normals.T > right + np.float32(MIN_VIOLATION))
-            entries = subgraphs.entries[part[row], :size]
-            new = first_of_each(_fingerprints(entries, normals[facet]) + row.astype(np.uint64))
-            owners.append(part[row[new]])
-            found.append(np.pad(normals[facet[new]], ((0, 0), (0, values.shape[1] - size))))
-    return Halfspaces.supporting(subgraphs[np.concatenate(owners)], np.concatenate(found))
+    values, (normals, right) = subgraphs.read(matrix).astype(np.float32), facets(subgraphs.order)
+    found = [np.zeros((2, 0), dtype=np.int64)]
+    for part in np.array_split(np.arange(len(values)), len(values) * len(normals) // 2**21 + 1):
+        if budget and budget.expired():
+            break
+        row, facet = np.nonzero(values[part] @ normals.T > right + np.float32(MIN_VIOLATION))
+        new = first_of_each(
+            _fingerprints(subgraphs.entries[part[row]], normals[facet]) + row.astype(np.uint64)
+        )
+        found.append(np.array([part[row[new]], facet[new]]))
+    owners, chosen = np.hstack(found)
+    return Halfspaces.supporting(subgraphs[owners], normals[chosen])
 
 
 def _fingerprints(entries: Ints, coefficients: Floats) -> Ints:

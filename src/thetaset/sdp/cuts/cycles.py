@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget
 from thetaset.runtime.machine import one_blas_pool
-from thetaset.sdp.cuts.bundle import PAPER_ITERATIONS, Bundle
+from thetaset.sdp.cuts.bundle import solve_by_bundle
 from thetaset.sdp.cuts.constraints import Constraints, Hulls, separating_hyperplanes, violated_facets
 from thetaset.sdp.cuts.facets import MAX_FACET_ORDER
 from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
@@ -28,6 +27,7 @@ _MAX_ORDER = {"th": 12, "ch": 8, "bd": 8, "vf": MAX_FACET_ORDER, "sh": 12}
 _INACTIVE_DUAL = 0.01
 _FORECAST_CYCLES = 5
 _FORECAST_SHARE = 0.75
+_BUNDLE_ITERATIONS = 15
 _MAX_CYCLES = 50
 _STALL_CYCLES = 3
 _SCHRIJVER_ITERATIONS = 300
@@ -70,7 +70,7 @@ class Tightening:
         start: LiftedPoint,
         goal: LiftedGoal,
         budget: Budget,
-        bundle_iterations: int = PAPER_ITERATIONS,
+        bundle_iterations: int = _BUNDLE_ITERATIONS,
     ) -> LiftedPoint:
         """Solve the SDP with the constraints, whose multipliers are updated."""
         solver = solve_lifted
@@ -81,8 +81,7 @@ class Tightening:
         # MOSEK takes its number of threads from BLAS, so that must stay at what the user asked for.
         with nullcontext() if self.mosek else one_blas_pool(form.graph.n):
             if self.variant == "bd" and isinstance(constraints, Hulls) and constraints:
-                oracle = partial(solver, form, budget=budget, frozen=True)
-                return Bundle(form, constraints, oracle).solve(start, goal, budget, bundle_iterations)
+                return solve_by_bundle(solver, form, constraints, start, goal, budget, bundle_iterations)
             return solver(form, constraints, start, goal, budget)
 
 

@@ -13,7 +13,7 @@ from thetaset.runtime.arrays import Bools, Floats, Ints
 from thetaset.runtime.machine import require_memory
 from thetaset.sdp.certify import EPSILON, certified_shift, shift_if_definite
 from thetaset.sdp.cuts.constraints import Constraints
-from thetaset.sdp.cuts.moments import Moments
+from thetaset.sdp.cuts.moments import LIGHTEST, Moments, power_of_two_near
 from thetaset.sdp.cuts.subgraphs import fixed_entries
 from thetaset.sdp.packing import Packing
 from thetaset.sdp.solution import ThetaSolution
@@ -21,8 +21,6 @@ from thetaset.sdp.solution import ThetaSolution
 _BYTES_PER_ENTRY = 280.0
 _SHRINKING_POWER = 0.3
 """A subgraph's θ is first guessed to fall as this power of its order."""
-_LIGHTEST = 1e-4
-"""Lighter vertices, relative to the mean, are scaled as if they had this weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +65,9 @@ class LiftedForm:
             _BYTES_PER_ENTRY * graph.n**2, f"the SDP with added constraints on {graph.n:,} vertices"
         )
         self.graph, self.nonnegative = graph, nonnegative
-        self.unit = math.ldexp(1.0, math.frexp(float(graph.weights.mean()))[1] - 1)
+        self.unit = power_of_two_near(graph.weights.mean())
         self.weights: Floats = graph.weights / self.unit
-        scales = np.sqrt(np.concatenate([[2.0], np.maximum(self.weights, _LIGHTEST)]))
+        scales = np.sqrt(np.concatenate([[2.0], np.maximum(self.weights, LIGHTEST)]))
         self.outer: Floats = np.outer(scales, scales)
         self.fixed: Bools = fixed_entries(graph)
 

@@ -7,17 +7,24 @@ solve can start where any other ended.
 
 from __future__ import annotations
 
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TypeAlias
 
 import numpy as np
 
 from thetaset.runtime.arrays import Floats, Ints
-from thetaset.sdp.cuts.constraints import Sweep
 from thetaset.sdp.dense import inner, norm
 from thetaset.sdp.packing import Packing
 from thetaset.sdp.solvers.splitting import Point
 
+Sweep: TypeAlias = Callable[[Floats], float]
+"""Moves values, already pushed by the multipliers, towards their projection. Returns Σ move²/give."""
+
+LIGHTEST = 1e-4
+"""Lighter vertices, relative to the mean, are scaled as if they had this weight."""
 _SWEEP_ERROR = 0.02
 """Sweeps end when one moves the point by this share of the last residual."""
 _MOST_SWEEPS = 200
@@ -43,19 +50,21 @@ class Moments:
         return np.bincount(self.variables, packed * self.factors, len(self.gains)).astype(float, copy=False)
 
 
-class Added(Protocol):
+class Added(ABC):
     """Constraints on [[1, xᵀ], [x, X]] with their multipliers, which a solve updates in place."""
 
-    @property
-    def first_sweeps(self) -> int:
-        """The most sweeps in the first steps. One more is allowed after every ten."""
+    first_sweeps = 4
+    """The most sweeps in the first steps. One more is allowed after every ten."""
 
+    @abstractmethod
     def tilt(self) -> Floats:
         """The linear function that the multipliers take off the objective, as an upper triangular matrix."""
 
+    @abstractmethod
     def support(self) -> float:
         """What they add to the bound in return."""
 
+    @abstractmethod
     def sweeper(self, slots: Ints, give: Floats) -> Sweep:
         """One sweep, for variables that hold the matrix's flat entry e at `slots[e]`."""
 
@@ -137,6 +146,11 @@ class MomentForm:
         self._sweep = added.sweeper(moments.slots, self._give) if added and not self._frozen else None
         if added:
             self._push = self._give * np.bincount(moments.slots, added.tilt().ravel(), len(self._give))
+
+
+def power_of_two_near(weight: float) -> float:
+    """A unit for the weights, by which they are divided exactly."""
+    return math.ldexp(1.0, math.frexp(weight)[1] - 1)
 
 
 def balanced_penalty(primal: Floats, dual: Floats) -> float:

@@ -18,18 +18,13 @@ def violated_subgraphs(
 ) -> Subgraphs:
     """The 3n most violated of 9n distinct candidates, found by local search and filled up at random."""
     n = len(matrix) - 1
-    wanted, top = _CANDIDATES_PER_VERTEX * n, min(order, n)
-    found = np.full((wanted, order), -1)
-    single = matrix[1:, 1:].astype(np.float32)
-    for part in np.array_split(np.arange(wanted), wanted * n * top**2 // 10**8 + 1):
-        if top > 1 and not budget.expired():
-            chosen = random_subsets(n, top, len(part), rng)
-            _climb(single, _patterns(top, len(part), rng), chosen)
-            found[part, :top] = np.sort(chosen, axis=1)
-    found = found[first_of_each(found)]
-    extra = np.full((wanted - len(found), order), -1)
-    extra[:, :top] = np.sort(random_subsets(n, top, len(extra), rng), axis=1)
-    found = np.concatenate([found, extra])
+    order, wanted = min(order, n), _CANDIDATES_PER_VERTEX * n
+    found, single = random_subsets(n, order, wanted, rng), matrix[1:, 1:].astype(np.float32)
+    for part in np.array_split(found, wanted * n * order**2 // 10**8 + 1):
+        if order > 1 and not budget.expired():
+            _climb(single, _patterns(order, len(part), rng), part)
+    found = found[first_of_each(np.sort(found, axis=1))]
+    found = np.sort(np.concatenate([found, random_subsets(n, order, wanted - len(found), rng)]), axis=1)
     candidates = Subgraphs(fixed, found[first_of_each(found)])
     return most_violated(candidates, matrix, _ADDED_PER_VERTEX * n, budget)
 

@@ -55,7 +55,7 @@ def first_of_each(rows: Ints) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Subgraphs:
-    """One subgraph to a row of `vertices`: its vertices in increasing order, then −1 for each one short."""
+    """One subgraph to a row of `vertices`, in increasing order."""
 
     fixed: Bools
     vertices: Ints
@@ -71,12 +71,12 @@ class Subgraphs:
 
     @property
     def order(self) -> int:
-        """The largest number of vertices."""
+        """The number of vertices of each."""
         return int(self.vertices.shape[1])
 
     @cached_property
     def entries(self) -> Ints:
-        """The flat index of each entry in the lifted matrix; 0 for edges and missing vertices."""
+        """The flat index of each entry in the lifted matrix; 0 for edges."""
         row, column = pairs(self.order)
         flat = (self.vertices[:, row] + 1).astype(np.int64) * len(self.fixed) + self.vertices[:, column] + 1
         return np.ascontiguousarray(np.where(self.fixed.ravel()[flat], 0, flat))
@@ -93,11 +93,9 @@ class Subgraphs:
 
     def spread(self, coefficients: Floats) -> Floats:
         """The adjoint of `read`: the sum of all coefficients, as an upper triangular lifted matrix."""
-        total = np.bincount(self.entries.ravel(), coefficients.ravel(), self.fixed.size).astype(
-            float, copy=False
-        )
+        total = np.bincount(self.entries.ravel(), coefficients.ravel(), self.fixed.size)
         total[0] = 0
-        return total.reshape(self.fixed.shape)
+        return total.reshape(self.fixed.shape).astype(float, copy=False)
 
     def support(self, coefficients: Floats) -> Floats:
         """The largest value of each row of coefficients over the subgraph's stable sets."""
