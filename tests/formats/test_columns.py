@@ -198,6 +198,20 @@ def test_a_table_with_as_many_rows_as_columns_is_no_matrix():
     assert edges_of(parse_graph(text.encode())) == EDGES[:6]
 
 
+@pytest.mark.parametrize("count", [3, 7, 8, 14])
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda k, u, v: (1, 9 * u, ".", 1, 9 * v, ".", 0.25 + k / 64),
+        lambda k, u, v: (u + 1, 1000 + u, f"1:{u}:A:G", v + 1, 1000 + v, f"1:{v}:A:G", 0.25 + k / 64),
+    ],
+)
+def test_linked_markers_without_a_header_are_refused(row, count):
+    """With seven rows, the table is square as well."""
+    with pytest.raises(InputError, match="not clear which columns"):
+        parse_graph(table("", row, EDGES[::5][:count], gap=",").encode())
+
+
 RELATIVES = "FID1 IID1 FID2 IID2 / A a A b / A b B c / A a B c / B d B e"
 
 

@@ -106,6 +106,9 @@ PATHS = [
         "edge [ source 7 target 8 ] edge [ source 8 target 9 ] ]",
     ),
     ("graphml", GRAPHML.format(f'<graph edgedefault="undirected">{EDGES}{NODES}</graph>')),
+    ("gexf", f"<gexf><graph><nodes>{NODES}</nodes><edges>{EDGES}</edges></graph></gexf>"),
+    ("gexf", '<gexf><graph><nodes><node id="1"><nodes><node id="2"/><node id="3"/></nodes>'
+             f"<edges>{EDGES}</edges></node></nodes><edges/></graph></gexf>"),
 ]  # fmt: skip
 
 SAVINGS = {

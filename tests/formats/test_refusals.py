@@ -117,7 +117,7 @@ PAGE = "<!DOCTYPE html> / <html><body>Not Found</body></html>"
             "g",
             "'b'",
         ),
-        (GEXF.format("<nodes><node><edges></edges></node></nodes><edges></edges>"), "g", "nested edges"),
+        (GEXF.format("<nodes> / <node/></nodes>"), "g", "line 2: a node has no id"),
         (GEXF.format("<nodes>")[:-9], "g", "cut off"),
         ("4,3,u,graph / 1,2 / 2,3", "g", "line 1: .*cut off"),
         ("a pp b / b c", "g.sif", "line 2: expected a source"),

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 from numbers import Integral, Rational
 from typing import Any
 
@@ -12,15 +13,7 @@ import numpy as np
 from thetaset.errors import InputError, unknown_name
 from thetaset.formats.edges.column_names import Pair, named_ends, named_pairs, names_data
 from thetaset.formats.edges.ends import UnclearEnds, choose_ends, chosen_note, sample_rows, title_of
-from thetaset.formats.listing import (
-    Listing,
-    checked_order,
-    count_arcs,
-    count_one_way,
-    counted,
-    first_true,
-    warn,
-)
+from thetaset.formats.listing import Listing, checked_order, count_arcs, count_one_way, counted, warn
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
 
@@ -28,11 +21,8 @@ _ACCEPTED = (
     "a graph of networkx, igraph, rustworkx or Sage, a square numpy or scipy sparse matrix, "
     "a pandas edge list, or what read_graph returns"
 )
-_WEIGHT_KINDS = "weight must be an attribute's name, a list of weights or a mapping from labels"
 _USUAL_ATTRIBUTE = "weight"
 _NAMING_ATTRIBUTES = ("name", "_nx_name", "__networkx_node__")  # the last two are left by conversions
-
-_Described = tuple[Listing, list[Any]]  # a graph, and the attributes of each of its vertices
 
 
 def as_graph(obj: Any, weight: Any = _USUAL_ATTRIBUTE) -> Graph:
@@ -52,13 +42,15 @@ def as_graph(obj: Any, weight: Any = _USUAL_ATTRIBUTE) -> Graph:
     Graph(n=2, m=1, weighted)
     """
     named = weight is None or isinstance(weight, str)
-    if isinstance(weight, Iterable) and not isinstance(weight, Sequence | np.ndarray):
-        weight = weight if _is_mapping(weight) else _from_pairs(list(weight))
-    for library, module, classes, convert in _LIBRARIES:
-        if _is_instance(obj, module, *classes):
-            listing, attributes = convert(obj)
-            given = _attribute(listing.labels, attributes, weight) if named else weight
-            return replace(listing, weights=_weights(listing.labels, given)).graph(f"the {library} graph")
+    weight = weight if named else _checked_weights(weight)
+    if foreign := _foreign(obj):
+        library, nodes, edges, directed, attributes = foreign
+        vertex_of = {node: vertex for vertex, node in enumerate(nodes)}
+        pairs = np.fromiter((vertex_of[node] for edge in edges for node in edge), np.int32).reshape(-1, 2)
+        listing = Listing(list(map(_plain, nodes)), pairs, directed=count_arcs(pairs) if directed else 0)
+        listing = _with_names(listing, attributes) if library in ("igraph", "rustworkx") else listing
+        given = _attribute(listing.labels, attributes, weight) if named else weight
+        return replace(listing, weights=_weights(listing.labels, given)).graph(f"the {library} graph")
     if named and weight not in (None, _USUAL_ATTRIBUTE):
         raise InputError(
             f"weight={weight!r} names a node attribute, which only a networkx graph or the like has; "
@@ -75,50 +67,32 @@ def _is_instance(obj: object, module: str, *classes: str) -> bool:
     return any(isinstance(obj, getattr(sys.modules.get(module), name, ())) for name in classes)
 
 
-def _listing(nodes: Sequence[Any], edges: Any, directed: bool) -> Listing:
-    vertex_of = {node: vertex for vertex, node in enumerate(nodes)}
-    pairs = np.fromiter((vertex_of[node] for edge in edges for node in edge), np.int32).reshape(-1, 2)
-    return Listing(list(map(_plain, nodes)), pairs, directed=count_arcs(pairs) if directed else 0)
+def _foreign(graph: Any) -> tuple[str, Sequence[Any], Any, bool, list[Any]] | None:
+    """The library of a graph, its nodes and edges, whether these are directed, and each node's attributes."""
+    if _is_instance(graph, "networkx", "Graph"):
+        return "networkx", list(graph), graph.edges(), graph.is_directed(), list(graph.nodes.values())
+    if _is_instance(graph, "igraph", "Graph"):
+        data = [vertex.attributes() for vertex in graph.vs]
+        return "igraph", range(graph.vcount()), graph.get_edgelist(), graph.is_directed(), data
+    if _is_instance(graph, "rustworkx", "PyGraph", "PyDiGraph"):
+        data = [{"name": each} if isinstance(each, str) else each for each in graph.nodes()]
+        directed = _is_instance(graph, "rustworkx", "PyDiGraph")
+        return "rustworkx", list(graph.node_indices()), graph.edge_list(), directed, data
+    if _is_instance(graph, "sage.graphs.generic_graph", "GenericGraph"):
+        nodes, edges = graph.vertices(sort=False), graph.edge_iterator(labels=False)
+        return "Sage", nodes, edges, graph.is_directed(), list(map(graph.get_vertex, nodes))
+    return None
 
 
-def _from_networkx(graph: Any) -> _Described:
-    return _listing(list(graph), graph.edges(), graph.is_directed()), list(graph.nodes.values())
-
-
-def _from_sage(graph: Any) -> _Described:
-    nodes = graph.vertices(sort=False)
-    listing = _listing(nodes, graph.edge_iterator(labels=False), graph.is_directed())
-    return listing, [graph.get_vertex(node) for node in nodes]
-
-
-def _from_igraph(graph: Any) -> _Described:
-    listing = _listing(range(graph.vcount()), graph.get_edgelist(), graph.is_directed())
-    return _with_names(listing, [vertex.attributes() for vertex in graph.vs])
-
-
-def _from_rustworkx(graph: Any) -> _Described:
-    nodes = list(graph.node_indices())
-    listing = _listing(nodes, graph.edge_list(), _is_instance(graph, "rustworkx", "PyDiGraph"))
-    return _with_names(listing, [{"name": data} if isinstance(data, str) else data for data in graph.nodes()])
-
-
-_LIBRARIES = (
-    ("networkx", "networkx", ("Graph",), _from_networkx),
-    ("igraph", "igraph", ("Graph",), _from_igraph),
-    ("rustworkx", "rustworkx", ("PyGraph", "PyDiGraph"), _from_rustworkx),
-    ("Sage", "sage.graphs.generic_graph", ("GenericGraph",), _from_sage),
-)
-
-
-def _with_names(listing: Listing, attributes: list[Any]) -> _Described:
+def _with_names(listing: Listing, attributes: list[Any]) -> Listing:
     """Label the vertices by their names if every vertex has its own, and else leave them their indices."""
     for key in _NAMING_ATTRIBUTES:
         names = [_plain(data.get(key)) for data in attributes if isinstance(data, Mapping)]
         if usable := {name for name in names if name is not None and isinstance(name, Hashable)}:
             if len(usable) == len(attributes):
-                return replace(listing, labels=names), attributes
-            return listing.with_note("not every vertex has a name of its own; used the indices"), attributes
-    return listing, attributes
+                return replace(listing, labels=names)
+            return listing.with_note("not every vertex has a name of its own; used the indices")
+    return listing
 
 
 def _plain(value: Any) -> Any:
@@ -128,42 +102,35 @@ def _plain(value: Any) -> Any:
     return int(value) if not isinstance(value, int | str) and isinstance(value, Integral) else value
 
 
-def _attribute(
-    labels: Sequence[Hashable], attributes: list[Any], name: str | None
-) -> dict[Hashable, Any] | None:
-    if name is None or not labels:
-        return None
-    described = {
-        label: data for label, data in zip(labels, attributes, strict=True) if isinstance(data, Mapping)
-    }
-    values = {label: data[name] for label, data in described.items() if name in data}
-    if not values and name != _USUAL_ATTRIBUTE:
-        present = {str(key) for data in described.values() for key in data}
-        raise unknown_name("node attribute", name, sorted(present))
+def _attribute(labels: Sequence[Hashable], attributes: list[Any], name: str | None) -> Any:
+    described = [each for each in zip(labels, attributes, strict=True) if isinstance(each[1], Mapping)]
+    values = {label: data[name] for label, data in described if name is not None and name in data}
+    if labels and not values and name not in (None, _USUAL_ATTRIBUTE):
+        raise unknown_name(
+            "node attribute", name, sorted({str(key) for _, data in described for key in data})
+        )
     return values or None
 
 
-def _is_mapping(weights: Any) -> bool:
-    return isinstance(weights, Mapping) or _is_instance(weights, "pandas", "Series")
-
-
-def _from_pairs(pairs: list[Any]) -> dict[Hashable, Any]:
-    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
-        raise InputError(_WEIGHT_KINDS)
+def _checked_weights(weights: Any) -> Any:
+    """Weights in vertex order, or a dictionary of those that are given by label."""
+    if isinstance(weights, Sequence) or (isinstance(weights, np.ndarray) and weights.ndim == 1):
+        return weights
+    items = weights.items() if hasattr(weights, "items") else weights
+    pairs = list(items) if isinstance(items, Iterable) else [items]
+    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs) or len(dict(pairs)) < len(pairs):
+        raise InputError("weight must be an attribute's name, a list of weights or a mapping from labels")
     return dict(pairs)
 
 
 def _weights(labels: Sequence[Hashable], weights: Any) -> Any:
     """The weights in vertex order and unrounded. `Graph` checks their values."""
-    if _is_mapping(weights):
-        for label in labels:
-            if label not in weights:
-                raise InputError(f"vertex {label!r} has no weight")
-        weights = [weights[label] for label in labels]
-    if weights is None or (isinstance(weights, np.ndarray) and weights.ndim == 1):
+    if weights is None or isinstance(weights, np.ndarray):
         return weights
-    if not isinstance(weights, Sequence):
-        raise InputError(_WEIGHT_KINDS)
+    if isinstance(weights, dict):
+        for label in filterfalse(weights.__contains__, labels):
+            raise InputError(f"vertex {label!r} has no weight")
+        weights = [weights[label] for label in labels]
     # Sage's rationals lack the attributes of Python's, but print exactly.
     return [
         str(value) if isinstance(value, Rational) and callable(value.numerator) else _plain(value)
@@ -195,9 +162,9 @@ def _ends_of_frame(frame: Any, names: list[str]) -> tuple[Pair, tuple[str, ...]]
     if len(names) == 2 or not len(frame):
         return next(iter(named_pairs(names)), (0, 1)), ()
 
-    def number(pairs: list[Pair]) -> list[Ints]:
-        ends = (_numbered_ends(frame, pair)[0] for pair in pairs)
-        return [np.where(each < 0, each.max() + 1, each).reshape(-1, 2) for each in ends]
+    def number(pair: Pair) -> Ints:
+        vertices = _numbered_ends(frame, pair)[0]
+        return np.where(vertices < 0, vertices.max() + 1, vertices)
 
     sample = [list(map(str, cells)) for _, cells in frame.iloc[sample_rows(len(frame))].items()]
     try:
@@ -218,42 +185,50 @@ def _from_edge_frame(frame: Any, weights: Any) -> Graph:
     names = list(map(str, frame.columns))
     ends, notes = _ends_of_frame(frame, names)
     vertices, distinct = _numbered_ends(frame, ends)
-    if (position := first_true(vertices < 0)) is not None:
+    for position in np.flatnonzero(vertices < 0):
         raise InputError(f"row {_plain(frame.index[position // 2])!r} of the edge list lacks an end")
     labels = list(map(_plain, distinct))
-    columns = title_of(ends, names) if len(names) > 2 else None
-    listing = Listing(labels, vertices.reshape(-1, 2), notes=notes, columns=columns)
-    if _is_mapping(weights) and (added := len(weights) - len(labels)) > 0:
-        listing = replace(listing, labels=list(dict.fromkeys([*labels, *map(_plain, dict(weights))])))
-        listing = listing.with_note(
-            f"added {counted(added, 'vertex', 'vertices')} that only the weights name"
-        )
-    elif not (weights is None or _is_mapping(weights) or distinct.dtype.kind in "iuf"):
+    if isinstance(weights, dict) and (added := len(weights) - len(labels)) > 0:
+        labels = list(dict.fromkeys([*labels, *map(_plain, weights)]))
+        notes += (f"added {counted(added, 'vertex', 'vertices')} that only the weights name",)
+    elif not (weights is None or isinstance(weights, dict) or distinct.dtype.kind in "iuf"):
         raise InputError(
             "the vertices of this edge list have no order; give a mapping from labels to weights"
         )
-    return replace(listing, weights=_weights(listing.labels, weights)).graph("the edge list")
+    columns = title_of(ends, names) if len(names) > 2 else None
+    listing = Listing(
+        labels, vertices.reshape(-1, 2), _weights(labels, weights), notes=notes, columns=columns
+    )
+    return listing.graph("the edge list")
 
 
 def _from_matrix(obj: Any) -> Listing:
-    labels: Sequence[Hashable] | None = None
-    if _is_instance(obj, "pandas", "DataFrame"):
-        if list(obj.index) != list(obj.columns) or not obj.index.is_unique:
-            raise InputError("an adjacency data frame needs the same distinct labels on its rows and columns")
-        labels = list(map(_plain, obj.index))
-    sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(obj)
-    n, pairs = _sparse_entries(obj) if sparse else _dense_entries(obj)
-    return Listing(range(n) if labels is None else labels, pairs, directed=count_one_way(pairs))
+    is_frame = _is_instance(obj, "pandas", "DataFrame")
+    if is_frame and (list(obj.index) != list(obj.columns) or not obj.index.is_unique):
+        raise InputError("an adjacency data frame needs the same distinct labels on its rows and columns")
+    sparse = _is_instance(obj, "scipy.sparse", "sparray", "spmatrix")
+    matrix = obj.tocoo(copy=True) if sparse else _dense(obj)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        hint = "; for a list of edges use networkx.Graph(edges)" if matrix.shape[1:] == (2,) else ""
+        raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}{hint}")
+    n = checked_order(matrix.shape[0])
+    if sparse:
+        matrix.sum_duplicates()
+    if not np.isfinite(matrix.data if sparse else matrix).all():
+        raise InputError("the adjacency matrix holds nan or inf")
+    if (
+        n == 2
+        and (is_frame or (isinstance(obj, list) and isinstance(obj[0], tuple)))
+        and matrix.diagonal().any()
+    ):
+        warn("the matrix", "read two pairs as a 2 × 2 matrix; for a list of edges use networkx.Graph(edges)")
+    pairs = np.column_stack(matrix.nonzero())
+    return Listing(
+        list(map(_plain, obj.index)) if is_frame else range(n), pairs, directed=count_one_way(pairs)
+    )
 
 
-def _sparse_entries(matrix: Any) -> tuple[int, Ints]:
-    n, entries = _square_order(matrix.shape), matrix.tocoo(copy=True)
-    entries.sum_duplicates()
-    _require_finite(entries.data)
-    return n, np.column_stack([entries.row, entries.col])[entries.data != 0]
-
-
-def _dense_entries(obj: Any) -> tuple[int, Ints]:
+def _dense(obj: Any) -> Any:
     if isinstance(obj, str | os.PathLike):
         raise InputError(f"expected {_ACCEPTED}; call read_graph({os.fspath(obj)!r}) for a file")
     try:
@@ -263,21 +238,4 @@ def _dense_entries(obj: Any) -> tuple[int, Ints]:
     if matrix.ndim == 0 or matrix.dtype.kind not in "biufc":
         content = " of non-numbers" if matrix.ndim else ""
         raise InputError(f"expected {_ACCEPTED}, not {type(obj).__name__}{content}")
-    n = _square_order(matrix.shape)
-    pairs = _is_instance(obj, "pandas", "DataFrame") or (isinstance(obj, list) and isinstance(obj[0], tuple))
-    if pairs and n == 2 and matrix.diagonal().any():
-        warn("the matrix", "read two pairs as a 2 × 2 matrix; for a list of edges use networkx.Graph(edges)")
-    _require_finite(matrix)
-    return n, np.argwhere(matrix)
-
-
-def _square_order(shape: tuple[int, ...]) -> int:
-    if len(shape) != 2 or shape[0] != shape[1]:
-        hint = "; for a list of edges use networkx.Graph(edges)" if shape[1:] == (2,) else ""
-        raise InputError(f"an adjacency matrix must be square, not of shape {shape}{hint}")
-    return checked_order(shape[0])
-
-
-def _require_finite(entries: Any) -> None:
-    if not np.isfinite(entries).all():
-        raise InputError("the adjacency matrix holds nan or inf")
+    return matrix

@@ -5,12 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from thetaset.formats.codecs import adjacency_list, adjacency_matrix, edge_list, gset, metis
-from thetaset.formats.edges.headings import usual_header
+from thetaset.formats.codecs import adjacency_list, adjacency_matrix, edge_list, gset, metis, printed_matrix
+from thetaset.formats.edges.ends import UnclearEnds
+from thetaset.formats.edges.headings import Columns, usual_header
 from thetaset.formats.edges.structure import refuse_numbered_lists
 from thetaset.formats.listing import FormatError, Listing
 from thetaset.formats.registry import READABLE, format_of_suffix
-from thetaset.formats.signatures import marked_format
+from thetaset.formats.signatures import marked_format, refuse_foreign
 from thetaset.formats.text.source import content_suffix
 from thetaset.formats.text.table import Table, read_table
 
@@ -23,8 +24,13 @@ _TABLE_READERS: dict[str, Callable[[Table], Listing]] = {
 }
 
 
-def detect_and_read(text: bytes, name: str) -> tuple[str, Sequence[Listing]]:
-    """The format of a clean text, and its graphs."""
+def read_text(
+    text: bytes, name: str, format: str | None, columns: Columns | None
+) -> tuple[str, Sequence[Listing]]:
+    """The format of a clean text, unless it is given, and its graphs."""
+    if format and (columns or format != "edge-list" or not printed_matrix.is_marked(text)):
+        refuse_foreign(text)
+        return format, [edge_list.read(read_table(text), columns)] if columns else READABLE[format].read(text)
     suggested = format_of_suffix(name)
     if marked := marked_format(text, content_suffix(name)):
         return marked, READABLE[marked].read(text)
@@ -54,6 +60,9 @@ def _best_reading(table: Table, suggested: str | None) -> tuple[str, Sequence[Li
             readings[name] = _TABLE_READERS[name](table)
         except FormatError as error:
             errors[name] = error
+    unclear = errors.get("edge-list")
+    if isinstance(unclear, UnclearEnds) and "adjacency-matrix" in readings.keys() - {suggested}:
+        raise FormatError(f"{unclear}, or else --format adjacency-matrix")
     loopless_metis = "metis" in readings and np.diff(readings["metis"].pairs).all()
     if suggested != "metis" and not loopless_metis and "adjacency-matrix" not in readings:
         refuse_numbered_lists(table.filled())
@@ -119,6 +128,5 @@ def _same(one: Listing, other: Listing) -> bool:
 
 
 def _with_hint(error: FormatError, name: str) -> FormatError:
-    if name == "edge-list":
-        return FormatError(str(error), error.line)
-    return FormatError(f"{error} (read as {name}; --format overrides)", error.line)
+    hint = "" if name == "edge-list" else f" (read as {name}; --format overrides)"
+    return FormatError(f"{error}{hint}", error.line)

@@ -57,6 +57,12 @@ class Listing:
         """The same listing, with more warnings."""
         return replace(self, notes=self.notes + notes)
 
+    def words(self) -> list[str]:
+        """The labels that are not numbers."""
+        return (
+            [] if isinstance(self.labels, range) else [each for each in self.labels if isinstance(each, str)]
+        )
+
     def graph(self, name: str) -> Graph:
         """The simple undirected graph, with one warning for each kind of change."""
         graph = Graph.from_edges(len(self.labels), self.pairs, self.weights, self.labels)

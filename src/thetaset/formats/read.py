@@ -11,16 +11,14 @@ from typing import TYPE_CHECKING
 from thetaset.errors import InputError
 from thetaset.formats.codecs import dimacs, graph6
 from thetaset.formats.listing import Listing, located, quoted
-from thetaset.formats.registry import READABLE, checked_format
+from thetaset.formats.registry import checked_format
 from thetaset.formats.text.decoding import clean_text
 from thetaset.formats.text.notations import without_line_quotes
 from thetaset.formats.text.source import FilePath, decompressed, display_name, read_bytes, standard_input
-from thetaset.formats.text.table import read_table
 from thetaset.graph import Graph
 
 if TYPE_CHECKING:
     from thetaset.formats.edges.headings import Columns
-    from thetaset.formats.weights import WeightsFile
 
 
 @dataclass(frozen=True)
@@ -37,30 +35,33 @@ class GraphFile:
 
     def graph(self, index: int | None = None, *, weights: FilePath | None = None) -> Graph:
         """The only graph, or the one at `index` (from 0), with the vertex weights of a file if given."""
+        last = len(self) - 1
         with located(self.name):
-            listing = self.listings[self._position(index)]
-        return self._graph(listing, _weights_file(weights))
+            if index is None and last:
+                raise InputError(
+                    f"the file holds {len(self):,} graphs; choose one with --index, from 0 to {last}"
+                )
+            if index is not None and not (isinstance(index, Integral) and 0 <= index <= last):
+                raise InputError(f"--index must be from 0 to {last}, not {index!r}")
+        return next(self.graphs(map(self.listings.__getitem__, [index or 0]), weights))
 
-    def _graph(self, listing: Listing, weights: WeightsFile | None) -> Graph:
-        if self.guessed_encoding and not isinstance(listing.labels, range):
-            label = next((label for label in listing.labels if not str(label).isascii()), None)
-            if label is not None:
-                note = f"the file is not UTF-8; read labels such as {quoted(str(label))} as Windows-1252"
-                listing = listing.with_note(note)
+    def graphs(self, listings: Iterator[Listing], weights: FilePath | None) -> Iterator[Graph]:
+        """The graph of each of some listings, which are taken one at a time."""
         if weights is not None:
-            listing = weights.put_on(listing, unordered=self.format in ("edge-list", "adjacency-list", "sif"))
-        with located(self.name):
-            return listing.graph(self.name)
+            from thetaset.formats.weights import WeightsFile
 
-    def _position(self, index: int | None) -> int:
-        count = len(self)
-        if index is None and count > 1:
-            raise InputError(
-                f"the file holds {count:,} graphs; choose one with --index, from 0 to {count - 1}"
-            )
-        if index is not None and not (isinstance(index, Integral) and 0 <= index < count):
-            raise InputError(f"--index must be from 0 to {count - 1}, not {index!r}")
-        return index or 0
+            weights_file = WeightsFile(weights, self.format in ("edge-list", "adjacency-list", "sif"))
+        while True:
+            with located(self.name):
+                if (listing := next(listings, None)) is None:
+                    return
+            if self.guessed_encoding and (odd := [word for word in listing.words() if not word.isascii()]):
+                listing = listing.with_note(
+                    f"the file is not UTF-8; read labels such as {quoted(odd[0])} as Windows-1252"
+                )
+            listing = listing if weights is None else weights_file.put_on(listing)
+            with located(self.name):
+                yield listing.graph(self.name)
 
 
 def open_graph(
@@ -85,7 +86,7 @@ def stream_graphs(
     columns: Sequence[str | int] | None = None,
 ) -> Iterator[tuple[str, Graph]]:
     """Each graph of a file, with its format. On standard input, graph6 and sparse6 are read line by line."""
-    name, weights_file, first_line = display_name(path), _weights_file(weights), b""
+    name, first_line = display_name(path), b""
     if path == "-" and columns is None and format in (None, "graph6", "sparse6"):
         with located(name):
             first_line = standard_input().readline()
@@ -94,13 +95,9 @@ def stream_graphs(
         listings = graph6.read_lines(chain([first_line], standard_input()))
     else:
         file = open_graph(path, format=format, columns=columns, taken=first_line)
-        listings = (file.listings[index] for index in range(len(file)))
-    while True:
-        with located(name):
-            listing = next(listings, None)
-        if listing is None:
-            return
-        yield file.format, file._graph(listing, weights_file)
+        listings = iter(file.listings)
+    for graph in file.graphs(listings, weights):
+        yield file.format, graph
 
 
 def read_graph(
@@ -141,14 +138,6 @@ def add_weights(graph: Graph, path: FilePath) -> Graph:
     return GraphFile(display_name(path), "", [Listing(graph.labels, graph.edges)]).graph(weights=path)
 
 
-def _weights_file(path: FilePath | None) -> WeightsFile | None:
-    if path is None:
-        return None
-    from thetaset.formats.weights import WeightsFile
-
-    return WeightsFile(path)
-
-
 def _checked_columns(columns: Sequence[str | int], format: str | None) -> Columns:
     if format not in (None, "edge-list"):
         raise InputError(f"--columns is for edge lists, not for {format}")
@@ -170,21 +159,10 @@ def _parse(content: bytes, name: str, format: str | None, columns: Columns | Non
     del content
     text = without_line_quotes(text)
     if format is None and text.startswith((b"c", b"p ")) and (format := dimacs.announced_format(text)):
-        listings = READABLE[format].read(text)  # the commonest case, which loads no other reader
-    else:
-        format, listings = _read_text(text, name, format, columns)
+        return GraphFile(name, format, [dimacs.read(text)])  # the commonest case, which loads no other reader
+    from thetaset.formats.detect import read_text
+
+    format, listings = read_text(text, name, format, columns)
     if not len(listings):
         raise InputError("the file holds no graph")
     return GraphFile(name, format, listings, guessed_encoding)
-
-
-def _read_text(
-    text: bytes, name: str, format: str | None, columns: Columns | None
-) -> tuple[str, Sequence[Listing]]:
-    from thetaset.formats import detect, signatures
-    from thetaset.formats.codecs import edge_list, printed_matrix
-
-    if format is None or (format == "edge-list" and not columns and printed_matrix.is_marked(text)):
-        return detect.detect_and_read(text, name)
-    signatures.refuse_foreign(text)
-    return format, [edge_list.read(read_table(text), columns)] if columns else READABLE[format].read(text)

@@ -2,22 +2,14 @@
 
 import re
 
-from thetaset.formats.codecs import (
-    adjacency_list,
-    dimacs,
-    gexf,
-    gml,
-    graph6,
-    graphml,
-    gset,
-    matrix_market,
-    printed_matrix,
-)
+from thetaset.formats.codecs import adjacency_list, dimacs, graph6, gset, matrix_market, printed_matrix
 from thetaset.formats.listing import FormatError
 
 _HEAD_BYTES = 2**18
 _ONLY_LETTERED_EDGES = re.compile(rb"(c.*\n|\n)*+([ \t]*e +\d+ +\d+ *\n){2}", re.IGNORECASE)
+_GML = re.compile(rb"(?:^|[\s\"])graph\s*\[", re.IGNORECASE)
 _GML_ITEM = re.compile(rb"\b(?:node|edge)\s*\[|graph\s*\[\s*(?:\]|directed\b|$)", re.IGNORECASE)
+_XML_ROOT = re.compile(rb"<(?:\w+:)?(graphml|gexf)[\s>]", re.IGNORECASE)
 
 _SDPA = "a semidefinite program (SDPA), not a graph; SDPLIB's theta1 to theta6 are available by name"
 _MPS = "an integer program (MPS), not a graph; export its conflict graph as an edge list"
@@ -59,10 +51,8 @@ _FOREIGN_STARTS = {
 def marked_format(text: bytes, suffix: str) -> str | None:
     """The format that the text announces, if any. Raises for what is known to be no graph."""
     head = text[:_HEAD_BYTES]
-    if graphml.OPENING.search(head) and re.search(rb"(?m)^\s{0,80}<", head):
-        return "graphml"
-    if gexf.OPENING.search(head):
-        return "gexf"
+    if (root := _XML_ROOT.search(head)) and re.search(rb"(?m)^\s{0,80}<", head):
+        return root[1].decode().lower()
     if matrix_market.BANNER.search(head):
         return "matrix-market"
     refuse_foreign(text)
@@ -74,7 +64,7 @@ def marked_format(text: bytes, suffix: str) -> str | None:
         return "graphs-jl"
     if _ONLY_LETTERED_EDGES.match(head):
         return "dimacs"
-    if gml.OPENING.search(head) and _GML_ITEM.search(head):
+    if _GML.search(head) and _GML_ITEM.search(head):
         return "gml"
     if _SECTIONS.search(head):
         raise FormatError("this is a file with sections for vertices and for edges" + _CONVERT)
@@ -86,10 +76,7 @@ def marked_format(text: bytes, suffix: str) -> str | None:
 def refuse_foreign(text: bytes) -> None:
     """Say what the text is, if it is known to be no graph that can be read."""
     head = text[:_HEAD_BYTES].lstrip()
-    if graphml.OPENING.search(head) or gexf.OPENING.search(head):
-        return
+    starts = set() if _XML_ROOT.search(head) else {head, _LEADING_COMMENTS.sub(b"", head, 1)}
     for pattern, kind in _FOREIGN_STARTS.items():
-        if any(
-            re.match(pattern, start, re.IGNORECASE) for start in {head, _LEADING_COMMENTS.sub(b"", head, 1)}
-        ):
+        if any(re.match(pattern, start, re.IGNORECASE) for start in starts):
             raise FormatError(f"this is {kind}")

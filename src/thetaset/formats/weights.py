@@ -1,7 +1,6 @@
 """Vertex weights from a file of their own: one number for each vertex, or lines 'label weight'."""
 
 import re
-from collections.abc import Collection, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thetaset.formats.edges.column_names import plain
-from thetaset.formats.listing import FormatError, Listing, counted, first_true, located, quoted
+from thetaset.formats.listing import FormatError, Listing, counted, located, quoted
 from thetaset.formats.text.decoding import clean_text
 from thetaset.formats.text.fields import Fields, is_number, is_weight
 from thetaset.formats.text.labels import to_label
@@ -23,7 +22,6 @@ _SUMMARY = re.compile(  # what spreadsheets and people call a row that sums up t
     "(grand|sub|overall)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt(summe|ergebnis)?|average|mean)"
     "(weights?|general|général)?"
 )
-_LISTED = 3
 
 
 def assign_weights(n: int, vertices: Ints, values: Fields) -> tuple[NDArray[Any], Ints]:
@@ -38,17 +36,20 @@ def assign_weights(n: int, vertices: Ints, values: Fields) -> tuple[NDArray[Any]
 
 
 class WeightsFile:
-    """A file of weights, read once for any number of graphs."""
+    """A file of weights, read once for any number of graphs.
 
-    def __init__(self, path: FilePath) -> None:
-        self.name = display_name(path)
+    An `unordered` graph, such as that of an edge list, has only the vertices it names, and may get more.
+    """
+
+    def __init__(self, path: FilePath, unordered: bool) -> None:
+        self.name, self.unordered = display_name(path), unordered
         with located(self.name):
             self.text = clean_text(read_bytes(path))[0]
 
-    def put_on(self, listing: Listing, unordered: bool) -> Listing:
-        """An `unordered` listing, such as an edge list, has only the vertices it names, and may get more."""
+    def put_on(self, listing: Listing) -> Listing:
+        """The listing with these weights."""
         with located(self.name):
-            return _with_weights(listing, self.text, unordered)
+            return _with_weights(listing, self.text, self.unordered)
 
 
 def _with_weights(listing: Listing, text: bytes, unordered: bool) -> Listing:
@@ -106,52 +107,48 @@ def _data_rows(rows: Table, listing: Listing) -> Table:
     """The rows after any title or header, which ends with a word and does not start with a vertex."""
     for _ in range(min(MAX_TITLE_ROWS, len(rows) - 1)):
         words = rows.row(0)
-        fits = (is_number(words[-1]) or is_weight(words[-1])) and (
-            len(words) == rows.widths[-1] or rows.is_numeric(0)
-        )
-        if words == ["", "0"]:  # the header of an unnamed pandas series
-            fits = False
-        if fits or (len(words) == rows.widths[-1] and to_label(words[0]) in listing.labels):
+        ends_with_weight = (is_number(words[-1]) or is_weight(words[-1])) and words != [
+            "",
+            "0",
+        ]  # not pandas's
+        fits = ends_with_weight or to_label(words[0]) in listing.labels
+        if (fits and len(words) == rows.widths[-1]) or rows.is_numeric(0):
             break
         rows = rows[1:]
     return rows
 
 
-def _are_numbered(labels: Collection[Hashable], first: int, n: int) -> bool:
-    return first in labels and first + n not in labels and set(labels) == set(range(first, first + n))
-
-
 def _by_label(listing: Listing, rows: Table, label_column: int, weight_column: int, extend: bool) -> Listing:
     vertex_of = {label: vertex for vertex, label in enumerate(listing.labels)}
-    known, names = len(vertex_of), rows.column(label_column).words()
+    n, names = len(vertex_of), rows.column(label_column).words()
     totals = [
-        row for row, name in enumerate(names) if _SUMMARY.fullmatch(plain(name)) and name not in vertex_of
+        row for row, name in enumerate(names) if name not in vertex_of and _SUMMARY.fullmatch(plain(name))
     ]
-    for row in reversed(totals):
-        listing = listing.with_note(
-            f"skipped line {rows.lines[row]} of the weights, {quoted(names.pop(row))}, as a summary"
-        )
+    notes = [
+        f"skipped line {rows.lines[row]} of the weights, {quoted(names[row])}, as a summary" for row in totals
+    ]
     rows = rows[np.delete(np.arange(len(rows)), totals)]
-    labels = list(map(to_label, names))
+    labels = list(map(to_label, rows.column(label_column).words()))
     for own, theirs in ((1, 0), (0, 1)):
-        if labels and _are_numbered(labels, theirs, known) and _are_numbered(vertex_of, own, known):
-            note = f"the weights are numbered from {theirs} and the graph from {own}; matched them in order"
-            listing, labels = listing.with_note(note), [int(name) + own - theirs for name in map(str, labels)]
+        if n and set(labels) == set(range(theirs, theirs + n)) and set(vertex_of) == set(range(own, own + n)):
+            notes.append(
+                f"the weights are numbered from {theirs} and the graph from {own}; matched them in order"
+            )
+            labels = [int(name) + own - theirs for name in map(str, labels)]
     vertices = np.array([vertex_of.setdefault(label, len(vertex_of)) for label in labels], dtype=np.int64)
     weights, missing = assign_weights(len(vertex_of), vertices, rows.column(weight_column))
-    unknown = first_true(vertices >= known)
-    if unknown is not None and (not extend or len(missing)):
+    added = [quoted(str(label)) for label in list(vertex_of)[n:]]
+    if added and (not extend or len(missing)):
         lacking = f", and vertex {listing.labels[missing[0]]!r} has no weight" if len(missing) else ""
-        raise rows.error(unknown, f"the graph has no vertex {quoted(names[unknown])}{lacking}")
+        raise rows.error(int(np.argmax(vertices >= n)), f"the graph has no vertex {added[0]}{lacking}")
     if len(missing):
         others = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
         raise FormatError(f"no weight for vertex {listing.labels[missing[0]]!r}{others}")
-    if added := list(vertex_of)[known:]:
-        shown = ", ".join(quoted(str(label)) for label in added[:_LISTED]) + (
-            ", …" if added[_LISTED:] else ""
-        )
+    if added:
         count = counted(len(added), "isolated vertex", "isolated vertices")
-        listing = replace(listing, labels=list(vertex_of)).with_note(
-            f"added {count} from the weights file: {shown}"
+        notes.append(
+            f"added {count} from the weights file: {', '.join(added[:3] + ['…'] * (len(added) > 3))}"
         )
-    return replace(listing, weights=weights)
+    return replace(listing, labels=list(vertex_of) if added else listing.labels, weights=weights).with_note(
+        *notes
+    )

@@ -106,7 +106,7 @@ def read_rows(table: Table, first_neighbor: int = 1) -> Listing:
 def checks_itself(table: Table) -> bool:
     """Whether each vertex has one row, and each edge is in the rows of both its ends."""
     rows = table.filled()
-    owners = rows[:_SAMPLE_ROWS].column(0).raw_words()
+    owners = rows[:_SAMPLE_ROWS].column(0).words()
     if len(rows) < 3 or rows.widths.max() < 3 or len(set(owners)) < len(owners):
         return False
     try:

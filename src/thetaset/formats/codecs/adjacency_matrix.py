@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from statistics import mode
 from typing import Literal
 
 import numpy as np
@@ -10,31 +11,41 @@ import numpy as np
 from thetaset.errors import InputError
 from thetaset.formats.edges.column_names import named_ends
 from thetaset.formats.listing import FormatError, Listing, count_one_way, counted, quoted
-from thetaset.formats.text.fields import MISSING, Fields, is_number, to_count
+from thetaset.formats.text.fields import MISSING, Fields, is_number
 from thetaset.formats.text.labels import to_label
 from thetaset.formats.text.table import MAX_TITLE_ROWS, Table
 from thetaset.graph import Graph
-from thetaset.runtime.arrays import Floats, Ints
+from thetaset.runtime.arrays import Floats
 
 _WIDEST_EDGE_LIST = 5
+_WIDEST_TABLE = 20  # of pairs with their measurements, which may happen to be square
 _SAMPLE_ROWS = 100
 _MARKS = {"true": 1, "x": 1, "yes": 1, "false": 0, "no": 0, "": 0, "-": 0, ".": 0}
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """`entries` has one row for each vertex. `shuffled` is given if the columns are in another order."""
+    """`entries` has one row for each vertex. Its column `columns[v]` belongs to vertex v."""
 
     entries: Table
     names: Fields | None = None
     row_names: bool = False
-    shuffled: Ints | None = None
+    columns: list[int] | slice = field(default_factory=lambda: slice(None))
     weights: Fields | None = None
 
-    @property
-    def order(self) -> Ints:
-        """Column c belongs to the vertex of row `order[c]`."""
-        return np.arange(len(self.entries)) if self.shuffled is None else self.shuffled
+    def matrix(self) -> Floats:
+        """The entries. What is no number counts as 0 on the diagonal, if it says that there is none."""
+        rows, n = self.entries, len(self.entries)
+        matrix = np.zeros((n, n))
+        matrix[np.arange(n) < rows.widths[:, None]] = _values(rows.cells())
+        matrix = matrix[:, self.columns]
+        for vertex in np.flatnonzero(np.isnan(matrix.diagonal())).tolist():
+            matrix[vertex, vertex] = 0 if self.word(vertex, vertex).lower() in MISSING else np.nan
+        return matrix
+
+    def word(self, row: int, column: int) -> str:
+        """The text of one entry of `matrix`."""
+        return self.entries.row_fields(row).word(np.arange(len(self.entries))[self.columns][column])
 
 
 def _layout(rows: Table) -> _Layout | None:
@@ -42,20 +53,14 @@ def _layout(rows: Table) -> _Layout | None:
     for header in range(min(len(rows) - 1, MAX_TITLE_ROWS + 1)):
         if layout := _labelled_twice(rows[header:]):
             return layout if _is_title(rows[:header], len(layout.entries)) else None
-    return (_labelled_down(rows) or _square(rows)) if len(rows) else None
-
-
-def _labelled_down(rows: Table) -> _Layout | None:
-    """The layout if each row is a label and its entries, with no header above."""
-    n = len(rows)
-    if n < 2 or np.any(rows.widths != n + 1):
-        return None
-    names, entries = rows.column(0), rows.without_columns(1)
-    words = not any(map(_is_entry, names[:3].words()))
-    numbered = n > 2 and names.count_up() and _is_binary(entries)
-    if (words or numbered) and _are_entries(entries.row_fields(0)):
-        return _Layout(entries, names, row_names=True)
-    return None
+    if (n := len(rows)) > 1 and np.all(rows.widths == n + 1):  # each row starts with a label
+        names, entries = rows.column(0), rows.without_columns(1)
+        words = not any(map(_is_entry, names[:3].words()))
+        if (words or (n > 2 and names.count_up() and _is_binary(entries))) and _are_entries(
+            entries.row_fields(0)
+        ):
+            return _Layout(entries, names, row_names=True)
+    return _square(rows) if n else None
 
 
 def _square(rows: Table) -> _Layout | None:
@@ -68,7 +73,7 @@ def _square(rows: Table) -> _Layout | None:
         return None
     if len(head) and head.widths[-1] == width > 1 and _is_title(head[:-1], width):
         names = head.row_fields(-1)
-        if not all(map(_is_entry, head.row(-1))) or (names.count_up() and (width > 2 or _is_binary(body))):
+        if not _all_entries(names) or (names.count_up() and (width > 2 or _is_binary(body))):
             return _Layout(body, names)
         if head[-2:-1].counts() == [width] and _is_binary(body) and not _is_binary(head[-1:]):
             return _Layout(body, weights=names)
@@ -76,54 +81,44 @@ def _square(rows: Table) -> _Layout | None:
 
 
 def _labelled_twice(rows: Table) -> _Layout | None:
-    """The layout if the first row holds the labels of the first column. Empty cells make rows shorter."""
+    """The layout if the first row holds the labels of the first column. Empty cells make rows shorter.
+
+    R calls unnamed columns V1, V2, …, and turns the name '7' into 'X7' and 'New York' into 'New.York'.
+    """
     n, body = len(rows) - 1, rows[1:]
     corner = rows.widths[0] - n
-    if corner not in (0, 1) or (corner and _is_entry(rows.row(0)[0])):
+    if corner not in (0, 1) or (corner and _is_entry(rows.row(0)[0])) or (n == 1 and rows.row(0)[0]):
         return None
     if np.any(body.widths > n + 1) or (not (rows.delimited and corner) and np.any(body.widths <= n)):
         return None
     across, down = rows.row_fields(0)[corner:].words(), body.column(0).words()
-    if "" in down or (n == 1 and rows.row(0)[0]):
-        return None
-    if [name.casefold() for name in across] == [name.casefold() for name in down] or (
-        n > 2 and _are_names_of_r(across, down)
-    ):
-        return _Layout(body.without_columns(1), body.column(0), row_names=True)
-    if set(across) == set(down) and len(set(down)) == n > 2:
-        row_of = {name: row for row, name in enumerate(down)}
-        return _Layout(
-            body.without_columns(1), body.column(0), True, np.array([row_of[name] for name in across])
-        )
-    return None
+    layout = _Layout(body.without_columns(1), body.column(0), row_names=True)
+    if set(across) == set(down) and len(set(down)) == n > 2 and "" not in down:
+        return replace(layout, columns=list(map(across.index, down)))
+    alike = (
+        name.casefold() == label.casefold()
+        or (n > 2 and name in (f"V{place}", f"X{place}", f"X{label}", re.sub(r"\W", ".", label)))
+        for place, (name, label) in enumerate(zip(across, down, strict=True), 1)
+    )
+    return layout if all(alike) and "" not in down else None
 
 
 def _is_entry(word: str) -> bool:
     return is_number(word) or word.lower() in ("true", "false")
 
 
-def _are_names_of_r(across: list[str], down: list[str]) -> bool:
-    """R calls unnamed columns V1, V2, …, and turns the name '7' into 'X7' and 'New York' into 'New.York'."""
-    return all(
-        name in (f"V{place}", f"X{place}", f"X{label}", re.sub(r"\W", ".", label))
-        for place, (name, label) in enumerate(zip(across, down, strict=True), 1)
-    )
-
-
 def _is_title(rows: Table, n: int) -> bool:
     return len(rows) <= (MAX_TITLE_ROWS if n > 1 else 0) and all(
-        not rows.is_numeric(row) or [to_count(word) for word in rows.row(row)] in ([n], [n, n])
+        not _all_entries(rows.row_fields(row)) or rows[row : row + 1].counts() in ([n], [n, n])
         for row in range(len(rows))
     )
 
 
 def _values(cells: Fields) -> Floats:
     """The numbers, with marks such as TRUE, x or an empty cell as 1 or 0, and nan for anything else."""
-    values = cells.digits().astype(np.float64)
+    values = replace(cells, text=cells.text.replace(b",", b".")).floats()
     values[cells.starts == cells.ends] = 0
-    others = np.flatnonzero(values < 0)
-    values[others] = cells[others].floats(decimal_comma=True)
-    others = np.flatnonzero(np.isnan(values))
+    others = np.isnan(values)
     values[others] = [_MARKS.get(word.lower(), np.nan) for word in cells[others].words()]
     return values
 
@@ -133,19 +128,12 @@ def _are_entries(cells: Fields) -> bool:
     return int(np.count_nonzero(np.isnan(_values(cells)))) < 2
 
 
+def _all_entries(cells: Fields) -> bool:
+    return not np.isnan(_values(cells)).any()
+
+
 def _is_binary(rows: Table) -> bool:
     return bool(np.isin(_values(rows[:_SAMPLE_ROWS].cells()), (0, 1)).all())
-
-
-def _matrix(layout: _Layout) -> Floats:
-    """The entries. What is no number counts as 0 on the diagonal, if it says that there is none."""
-    rows, n = layout.entries, len(layout.entries)
-    matrix = np.zeros((n, n))
-    matrix[np.arange(n) < rows.widths[:, None]] = _values(rows.cells())
-    for column, row in enumerate(layout.order.tolist()):
-        if np.isnan(matrix[row, column]) and rows.row_fields(row).word(column).lower() in MISSING:
-            matrix[row, column] = 0
-    return matrix
 
 
 def likelihood(table: Table, paired: bool) -> Literal["certain", "possible", "no"]:
@@ -161,15 +149,14 @@ def likelihood(table: Table, paired: bool) -> Literal["certain", "possible", "no
     if layout is None:
         return "certain" if _is_broken(rows, paired) else "no"
     n = len(layout.entries)
-    if n > _WIDEST_EDGE_LIST and paired and not _is_binary(layout.entries):
-        entries = _matrix(layout)
-        if entries.diagonal().any() and not np.array_equal(entries, entries.T):
-            return "no"
-    if n > _WIDEST_EDGE_LIST:
+    if n > _WIDEST_TABLE or (n > _WIDEST_EDGE_LIST and layout.names is not None and not paired):
         return "certain" if _are_entries(layout.entries.row_fields(-1)) else "no"
-    entries = _matrix(layout)[:, np.argsort(layout.order)]
+    entries = layout.matrix()
     binary, hollow = np.isin(entries, (0, 1)).all(), not entries.diagonal().any()
-    adjacency = hollow and np.array_equal(entries, entries.T)
+    symmetric = np.array_equal(entries, entries.T)
+    adjacency = hollow and symmetric
+    if n > _WIDEST_EDGE_LIST:
+        return "certain" if binary or hollow or symmetric else "no" if paired else "possible"
     if n < 3 and not layout.row_names and layout.weights is None:
         return "certain" if binary and adjacency and (layout.names is None or not entries.any()) else "no"
     if binary or (adjacency and (n > 3 or layout.row_names)):
@@ -217,19 +204,17 @@ def read(table: Table) -> Listing:
     layout = _layout(rows)
     if layout is None:
         raise _not_square((rows.after_title() or rows) if rows[-1:].after_title() else rows)
-    matrix = _matrix(layout)
-    if not np.isfinite(matrix).all():
-        row, column = np.argwhere(~np.isfinite(matrix))[0]
-        word = layout.entries.row_fields(row).word(column)
-        raise layout.entries.error(row, f"the entry {quoted(word)} is not a finite number")
+    matrix = layout.matrix()
+    for row, column in np.argwhere(~np.isfinite(matrix)):
+        raise layout.entries.error(
+            row, f"the entry {quoted(layout.word(row, column))} is not a finite number"
+        )
     n, pairs = len(matrix), np.argwhere(matrix)
-    pairs[:, 1] = layout.order[pairs[:, 1]]
     labels: Sequence[Hashable] = range(n)
     if layout.names is not None:
         labels = [to_label(word) for word in layout.names.words()]
         if len(set(labels)) < n:
-            repeated = next(label for label in labels if labels.count(label) > 1)
-            raise layout.names.error(0, f"the label {quoted(str(repeated))} is used twice")
+            raise layout.names.error(0, f"the label {quoted(str(mode(labels)))} is used twice")
     if layout.weights is None:
         return Listing(labels, pairs, directed=count_one_way(pairs))
     note = "read the row between the size and the matrix as the vertex weights"

@@ -51,7 +51,7 @@ def read(text: bytes) -> Listing:
     kinds = _kinds(rows)
     lettered, bare = (kinds == ord("e")) | (kinds == ord("a")), kinds == ord("0")
     rows.require(lettered | bare | np.isin(kinds, list(b"nvdx")), "a line 'e u v' or 'n v weight'")
-    edges = Table(rows.fields, rows.first + lettered, rows.widths - lettered, rows.lines)[lettered | bare]
+    edges = replace(rows, first=rows.first + lettered, widths=rows.widths - lettered)[lettered | bare]
     rows[lettered | bare].require((edges.widths == 2) | (edges.widths == 3), "an edge of two vertices")
     listing = numbered_edges(header.n, edges)
     edges[edges.widths == 3].column(2).numbers("the edge weight")

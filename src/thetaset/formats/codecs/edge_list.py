@@ -9,37 +9,29 @@ from dataclasses import replace
 import numpy as np
 
 from thetaset.errors import InputError
-from thetaset.formats.edges import column_checks, structure
-from thetaset.formats.edges.column_names import Pair, named_pairs, plain
-from thetaset.formats.edges.edge_notes import (
-    HEAD_BYTES,
-    comment_notes,
-    declared_order,
-    label_notes,
-    refuse_error_cells,
-    size_notes,
-)
+from thetaset.formats.edges import line_checks, structure
+from thetaset.formats.edges.column_names import named_pairs, plain
+from thetaset.formats.edges.edge_notes import comment_notes, declared_order, label_notes, size_notes
 from thetaset.formats.edges.ends import choose_ends, sample_rows, title_of
 from thetaset.formats.edges.headings import Columns, Headings, find_headings
-from thetaset.formats.listing import FormatError, Listing, count_one_way, counted, first_true, quoted
-from thetaset.formats.text.fields import Fields, to_number
+from thetaset.formats.listing import FormatError, Listing, count_one_way, counted, quoted
+from thetaset.formats.text.fields import Fields
 from thetaset.formats.text.labels import number_vertices, written_labels
-from thetaset.formats.text.spellings import distinct_spellings
 from thetaset.formats.text.table import Table
 from thetaset.graph import Graph
-from thetaset.runtime.arrays import Ints
 
-_SAYS_DIRECTED = re.compile(rb"(?im)^\x7f?[#%] *(directed|asym)\b")
-_SAYS_TWO_SIDES = re.compile(rb"(?m)^% *bip\b")  # KONECT numbers each side from 1
+_SAYS_DIRECTED = re.compile(r"(?im)^[#%] *(directed|asym)\b")
+_SAYS_TWO_SIDES = re.compile(r"(?m)^% *bip\b")  # KONECT numbers each side from 1
 _MOST_COLUMNS = 65  # as many as a header may name, and R's row numbers
 _JOINED_NUMBERS = re.compile(r"\d+[\s,;|-]+\d.*")
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
 def read(table: Table, columns: Columns | None = None) -> Listing:
     """Read the table as an edge list because the user says so. A sign of another structure is a warning."""
-    headings = find_headings(table.filled(), columns)
-    headings = headings if columns else _with_ends(headings)
-    listing = _listing(headings, table.start)
+    found = find_headings(table.filled(), columns)
+    headings = found if columns else _with_ends(found)
+    listing = _listing(table.filled(), headings)
     try:
         _check_structure(headings, listing)
     except FormatError as sign:
@@ -51,88 +43,68 @@ def read_if_plain(table: Table) -> Listing:
     """As `read`, but refuse a table that may well be something else: prose, code or lists of neighbours."""
     rows = table.filled()
     found = find_headings(rows)
-    title = " ".join(rows[rows.lines < found.body.lines[0]].cells().words()) if len(found.body) else ""
-    if not named_pairs(found.names):
-        if not len(found.edges):
-            raise FormatError("no line holds an edge, and no other graph format fits")
-        column_checks.refuse_syntax(found, title)
-    if not found.names:
-        column_checks.require_even_lines(found)
+    line_checks.require_plain_lines(found)
     headings = _with_ends(found)
-    if found.names or headings.ends == found.ends:
-        column_checks.require_numbers_after(headings)
-    listing = _listing(headings, rows.start)
+    line_checks.require_numbers_after(headings)
+    listing = _listing(rows, headings)
     _check_structure(headings, listing)
-    if (n := declared_order(title.encode())) > len(listing.labels):
+    if (n := declared_order(_title(rows, headings))) > len(listing.labels):
         cause = f"the title declares {n:,} vertices, but the edges name {len(listing.labels):,}"
         raise rows.error(0, f"{cause}; add each isolated vertex on a line of its own")
     return listing
 
 
-def _width(headings: Headings) -> int:
-    """The number of columns: those that the header names, or else those of the first edge."""
-    first_edge = headings.edges[:1]
-    return len(headings.names) or int(column_checks.widths_without_remarks(first_edge, 2).max(initial=0))
+def _title(rows: Table, headings: Headings) -> str:
+    return " ".join(rows[rows.lines < headings.body.lines[:1].sum()].cells().words())
 
 
 def _with_ends(headings: Headings) -> Headings:
     """Choose the two columns, unless an arrow stands between them."""
-    edges, width = headings.edges, _width(headings)
-    if width < 3 or headings.ends != (0, 1) or not len(edges):
+    edges = headings.edges
+    if headings.width < 3 or headings.ends != (0, 1) or not len(edges):
         return replace(headings, ends=next(iter(named_pairs(headings.names)), headings.ends))
-
-    def number(pairs: list[Pair]) -> list[Ints]:
-        ends = (edges.padded(*pair) for pair in pairs)
-        return [distinct_spellings(each)[1].reshape(-1, 2) for each in ends]
-
     rows = edges[sample_rows(len(edges))]
-    sample = [rows.padded(column).words() for column in range(min(width, _MOST_COLUMNS))]
-    ends, notes = choose_ends(headings.names, sample, number)
+    sample = [rows.padded(column).words() for column in range(min(headings.width, _MOST_COLUMNS))]
+    ends, notes = choose_ends(headings.names, sample, lambda pair: edges.padded(*pair).numbered()[1])
     return replace(headings, ends=ends, notes=headings.notes + notes)
 
 
 def _check_structure(headings: Headings, listing: Listing) -> None:
     if len(headings.edges) and not headings.names:
         structure.refuse_sizes(headings.body)
-    column_checks.refuse_keywords(headings, listing.labels)
-    column_checks.refuse_other_targets(headings)
+    line_checks.refuse_false_labels(headings, listing)
+    line_checks.refuse_other_columns(headings)
     structure.refuse_blocks(headings.edges, listing.pairs)
 
 
-def _listing(headings: Headings, first_line: int) -> Listing:
+def _listing(rows: Table, headings: Headings) -> Listing:
+    """The graph of the `headings` that were found in the `rows`, with a note on each doubt."""
     body, (low, high) = headings.body, sorted(headings.ends)
-    body.require(
-        (body.widths > high) | (body.widths == low + 1), f"labels in columns {low + 1} and {high + 1}"
-    )
-    edges, lone = headings.edges, body[body.widths <= high].column(low)
-    ends = edges.pairs(*headings.ends)
-    columns = title_of(headings.ends, headings.names) if _width(headings) > 2 else None
-    text, names = ends.text, ends
-    if len(lone):
-        names = Fields(
-            text, np.concatenate([ends.starts, lone.starts]), np.concatenate([ends.ends, lone.ends])
-        )
-    if (position := first_true(names.starts == names.ends)) is not None:
-        raise names.error(position, "a label is empty")
-    for position, word in enumerate(lone[: column_checks.SAMPLE_ROWS].words()):
-        if _JOINED_NUMBERS.fullmatch(word):
-            raise lone.error(position, f"{quoted(word)} is not separated as the other lines are")
-    _check_edge_weights(headings, edges)
-    if _SAYS_TWO_SIDES.search(text, 0, HEAD_BYTES):
+    alone = body.widths == low + 1
+    body.require(alone | (body.widths > high), f"labels in columns {low + 1} and {high + 1}")
+    ends, lone = headings.edges.pairs(*headings.ends), body[alone].column(low)
+    cells = Fields(ends.text, np.append(ends.starts, lone.starts), np.append(ends.ends, lone.ends))
+    if len(cells.positions_of("")):
+        raise cells.error_at("", "a label is empty")
+    for word in filter(_JOINED_NUMBERS.fullmatch, lone.words()):
+        raise lone.error_at(word, f"{quoted(word)} is not separated as the other lines are")
+    _check_edge_weights(headings)
+    head = "\n".join([*body.comments_above(), _title(rows, headings)])
+    columns = title_of(headings.ends, headings.names) if headings.width > 2 else None
+    if _SAYS_TWO_SIDES.search(head):
         return replace(_two_sides(ends), columns=columns)
-    labels, vertices = number_vertices(names)
-    pairs, notes = vertices[: len(ends)].reshape(-1, 2), list(headings.notes)
+    labels, vertices = number_vertices(cells)
+    pairs = vertices[: len(ends)].reshape(-1, 2)
+    directed = count_one_way(pairs) if _SAYS_DIRECTED.search(head) else 0
+    listing = Listing(labels, pairs, directed=directed, notes=headings.notes, columns=columns)
+    notes = [*comment_notes(listing, cells, rows.comments, len(rows.comments_above()))]
     if len(lone):
-        first = f"first on line {body[body.widths <= high].lines[0]}"
-        notes.append(f"read {counted(len(lone), 'line')} with a single label as a vertex, {first}")
+        notes.append(
+            f"read {counted(len(lone), 'line')} with a single label as a vertex, first on line {lone.line(0)}"
+        )
     if not len(body):
         notes.append("the file has a header, but no edges")
-    refuse_error_cells(text, labels)
-    notes += label_notes(labels, names, vertices)
-    notes += comment_notes(text, labels, first_line)
-    notes += size_notes(text[: body.start], labels, pairs)
-    directed = count_one_way(pairs) if _SAYS_DIRECTED.search(text, 0, HEAD_BYTES) else 0
-    return Listing(labels, pairs, directed=directed, notes=tuple(notes), columns=columns)
+    return listing.with_note(*notes, *label_notes(listing, cells), *size_notes(listing, head))
 
 
 def _two_sides(ends: Fields) -> Listing:
@@ -142,17 +114,16 @@ def _two_sides(ends: Fields) -> Listing:
     return Listing(labels, np.column_stack([tails, heads + len(left)]), notes=(note,))
 
 
-def _check_edge_weights(headings: Headings, edges: Table) -> None:
+def _check_edge_weights(headings: Headings) -> None:
     """Edge weights play no part, but nan or inf is a sign of a broken export."""
-    names = list(map(plain, headings.names))
-    if names and "weight" not in names:
-        return
-    column = names.index("weight") if names else max(headings.ends) + 1
-    weights = edges[edges.widths > column].column(column)
-    suspects = weights[np.isin(weights.initials(), list(b"nNiI-+")) & (weights.ends - weights.starts > 2)]
-    for position, word in enumerate(suspects.words()):
-        if word[-1].isalpha() and to_number(word) is not None:
-            raise suspects.error(position, f"the edge weight {quoted(word)} is not a finite number")
+    names, edges = list(map(plain, headings.names)), headings.edges
+    if not names or "weight" in names:
+        column = names.index("weight") if names else max(headings.ends) + 1
+        weights = edges[edges.widths > column].column(column)
+        for word in filter(
+            _NOT_FINITE.fullmatch, weights[np.isin(weights.initials(), list(b"nNiI-+"))].words()
+        ):
+            raise weights.error_at(word, f"the edge weight {quoted(word)} is not a finite number")
 
 
 def write(graph: Graph, delimiter: str = " ") -> Iterator[str]:

@@ -1,32 +1,21 @@
-"""GEXF, the format of Gephi, which networkx reads for us."""
+"""GEXF, the format of Gephi. Nested nodes and edges belong to the one graph."""
 
-import io
-import re
-
-from thetaset.formats.edges.records import NodeRecord, Records
-from thetaset.formats.listing import FormatError, Listing
-
-OPENING = re.compile(rb"<gexf[\s>]")
-_NUMBER_TYPE = re.compile(rb"""(<attribute\s[^>]*?\btype=["'])(?!boolean)\w+""")
+from thetaset.formats.codecs.elements import listing_of, xml_tree
+from thetaset.formats.listing import Listing
 
 
-def read(text: bytes) -> Listing:
-    """A node's attribute 'weight' is its weight. All attributes are read as text, so none is rounded."""
-    import networkx as nx
-
-    if b"<!ENTITY" in text or len(re.findall(rb"<edges[\s>]", text)) > 1:  # networkx would skip inner edges
-        raise FormatError("GEXF with entity declarations, several graphs or nested edges is not read")
-    text = _NUMBER_TYPE.sub(rb"\1string", text[max(text.find(b"<gexf"), 0) :])
-    try:
-        graph = nx.read_gexf(io.BytesIO(text))
-    except (SyntaxError, nx.NetworkXError, LookupError, TypeError, ValueError, RuntimeError) as error:
-        raise FormatError(f"the GEXF is cut off or damaged: {error}") from error
-    records = Records()
-    for node, data in graph.nodes(data=True):
-        if "label" in data:  # otherwise only an edge names it
-            given = graph.graph.get("node_default", {}) | data
-            weight = next((str(value) for key, value in given.items() if str(key).lower() == "weight"), None)
-            records.nodes.append(NodeRecord(0, node, data["label"], weight))
-    for ends in graph.edges():
-        records.add_edges(ends, 0, graph.is_directed())
-    return records.listing()
+def read(text: bytes) -> list[Listing]:
+    """A node's attribute 'weight' is its weight. One that changes with time is refused as no number."""
+    listings = []
+    for graph in xml_tree(text).iter("graph"):
+        nodes, edges = list(graph.iter("node")), list(graph.iter("edge"))
+        declared = graph.iterfind("attributes[@class='node']/attribute")
+        for key in (each for each in declared if each.get("title", "").lower() == "weight"):
+            for node in nodes:
+                given = node.iterfind("attvalues/attvalue")
+                own = [each.get("value", "") for each in given if key.get("id") == each.get("for")]
+                if weight := " then ".join(own) or key.findtext("default"):
+                    node.set("weight", weight.strip())
+        directed = [edge.get("type", graph.get("defaultedgetype")) == "directed" for edge in edges]
+        listings.append(listing_of(nodes, edges, directed))
+    return listings

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from thetaset.formats.listing import FormatError, Listing, checked_order, count_arcs, counted
-from thetaset.formats.text.table import MAX_TITLE_ROWS, Table, split_table
+from thetaset.formats.text.notations import first_lines
+from thetaset.formats.text.table import Table, split_table
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.machine import require_memory
 
 _HEADER = re.compile(rb">>(?:graph6|sparse6|digraph6)<<", re.IGNORECASE)
-_CODE = re.compile(rb"[:&]?[?-~]+")
+_CODE = re.compile(rb"(?P<mark>[:&]?)(?:~~([?-~]{6})|~(?!~)([?-~]{3})|([?-}]))(?P<data>[?-~]*)")
 _OFFSET = 63
 
 
@@ -28,20 +29,24 @@ class _Listings(Sequence[Listing]):
         return len(self._rows)
 
     def __getitem__(self, index: Any) -> Any:
-        return _decode_line(self._rows.row_fields(index).raw_words()[0], int(self._rows.lines[index]))
+        return _decode(self._rows.row(index)[0].encode(), int(self._rows.lines[index]))
 
 
 def variant(head: bytes) -> str | None:
     """'graph6' or 'sparse6' if the start of a text is such a list, else None."""
-    lines = [line.strip() for line in head.split(b"\n", 50)[:50]]
-    lines = [line for line in lines if line and not line.startswith(b"#")]
-    declared = any(map(_HEADER.match, lines[: MAX_TITLE_ROWS + 1]))
+    lines = first_lines(head, comments=b"#")[:50]
     codes = [code for line in lines if (code := _HEADER.sub(b"", line))]
-    if len(codes) > 1 and (not _CODE.fullmatch(codes[0]) or not _has_its_length(codes[0])):
-        codes = codes[1:] if re.search(rb"[A-Za-z]{3}", codes[0]) else codes  # a title
-    if not declared and not (codes and all(map(_CODE.fullmatch, codes)) and _has_its_length(codes[0])):
-        return None
-    return "sparse6" if codes and codes[0].startswith(b":") else "graph6"
+    if len(codes) > 1 and not _is_code(codes[0]) and re.search(rb"[A-Za-z]{3}", codes[0]):
+        codes = codes[1:]  # a title
+    if any(map(_HEADER.match, lines)) or (codes and all(map(_CODE.fullmatch, codes)) and _is_code(codes[0])):
+        return "sparse6" if codes and codes[0].startswith(b":") else "graph6"
+    return None
+
+
+def _is_code(code: bytes) -> bool:
+    if not (found := _CODE.fullmatch(code)):
+        return False
+    return code.startswith(b":") or len(code) > 2**16 or len(found["data"]) == _length(found)  # or a sample
 
 
 def read(text: bytes) -> Sequence[Listing]:
@@ -57,62 +62,38 @@ def read_lines(lines: Iterable[bytes]) -> Iterator[Listing]:
     """The graph of each line of a stream, as soon as the line has come."""
     for number, line in enumerate(lines, 1):
         if (code := _HEADER.sub(b"", line).strip()) and not code.startswith(b"#"):
-            yield _decode_line(code, number)
+            yield _decode(code, number)
 
 
-def _decode_line(code: bytes, line: int) -> Listing:
-    try:
-        return _decode(code)
-    except FormatError as error:
-        raise FormatError(str(error), line) from error
+def _order(code: re.Match[bytes]) -> int:
+    """The number of vertices, which takes 6, 3 or 1 characters."""
+    digits = code[2] or code[3] or code[4]
+    return sum((byte - _OFFSET) << 6 * place for place, byte in enumerate(reversed(digits)))
 
 
-def _has_its_length(code: bytes) -> bool:
-    if code.startswith(b":") or len(code) > 2**16:  # any length will do, or this is only a sample
-        return True
-    try:
-        n, data = _order(code.removeprefix(b"&"))
-    except FormatError:
-        return False
-    return len(data) == _characters(_bit_count(code, n))
+def _length(code: re.Match[bytes]) -> int:
+    """The data's length. digraph6 lists the whole adjacency matrix, and graph6 its upper triangle."""
+    return ((_order(code) ** 2 if code["mark"] else math.comb(_order(code), 2)) + 5) // 6
 
 
-def _bit_count(code: bytes, n: int) -> int:
-    """digraph6, which starts with &, lists the whole adjacency matrix, and graph6 its upper triangle."""
-    return n * n if code.startswith(b"&") else math.comb(n, 2)
-
-
-def _characters(bits: int) -> int:
-    return (bits + 5) // 6
-
-
-def _order(code: bytes) -> tuple[int, bytes]:
-    """The number of vertices, which takes 1, 4 or 8 characters, and the rest."""
-    start, end = (2, 8) if code.startswith(b"~~") else (1, 4) if code.startswith(b"~") else (0, 1)
-    if len(code) < end:
-        raise FormatError("the line is cut off inside the number of vertices")
-    return sum((byte - _OFFSET) << 6 * place for place, byte in enumerate(code[start:end][::-1])), code[end:]
-
-
-def _decode(code: bytes) -> Listing:
-    if code.startswith(b";"):
-        raise FormatError("incremental sparse6 is not read; convert it with nauty's copyg -s")
-    if not _CODE.fullmatch(code):
-        raise FormatError("graph6 and sparse6 use only the characters from ? to ~")
-    n, data = _order(code.lstrip(b":&"))
-    labels = range(checked_order(n))
+def _decode(text: bytes, line: int) -> Listing:
+    if text.startswith(b";"):
+        raise FormatError("incremental sparse6 is not read; convert it with nauty's copyg -s", line)
+    if not (code := _CODE.fullmatch(text)):
+        raise FormatError("the line is cut off, or has characters other than those from ? to ~", line)
+    n, data = checked_order(_order(code), line), code["data"]
     bits = np.unpackbits(np.frombuffer(data, np.uint8) - np.uint8(_OFFSET)).reshape(-1, 8)[:, 2:].ravel()
-    if code.startswith(b":"):
-        return Listing(labels, _sparse_pairs(n, bits))
-    size = _bit_count(code, n)
-    if len(data) != (needed := _characters(size)):
+    if code["mark"] == b":":
+        return Listing(range(n), _sparse_pairs(n, bits))
+    if len(data) != (needed := _length(code)):
         hint = "; is the line cut off?" if len(data) < needed else ""
-        raise FormatError(f"{n:,} vertices take {counted(needed, 'character')}, not {len(data):,}{hint}")
-    ranks = np.flatnonzero(bits[:size])
-    if code.startswith(b"&"):
-        pairs = np.column_stack(np.divmod(ranks, max(n, 1)))
-        return Listing(labels, pairs, directed=count_arcs(pairs))
-    return Listing(labels, pairs_of_ranks(n, ranks))
+        raise FormatError(
+            f"{n:,} vertices take {counted(needed, 'character')}, not {len(data):,}{hint}", line
+        )
+    if code["mark"]:
+        pairs = np.argwhere(bits[: n * n].reshape(n, n))
+        return Listing(range(n), pairs, directed=count_arcs(pairs))
+    return Listing(range(n), pairs_of_ranks(n, np.flatnonzero(bits[: math.comb(n, 2)])))
 
 
 def pairs_of_ranks(n: int, ranks: Ints) -> Ints:
@@ -137,7 +118,7 @@ def _sparse_pairs(n: int, bits: Ints) -> Ints:
 def write(graph: Graph) -> Iterator[bytes]:
     """One line of graph6."""
     n, (low, high) = graph.n, graph.edges.T.astype(np.int64)
-    size = _characters(math.comb(n, 2))
+    size = (math.comb(n, 2) + 5) // 6
     require_memory(2 * size, f"graph6 for {n:,} vertices")
     sextets = np.zeros(size, dtype=np.uint8)
     place, bit = np.divmod(high * (high - 1) // 2 + low, 6)

@@ -1,142 +1,65 @@
-"""GraphML, read as a stream. Nested graphs are flattened; hyperedges and entity declarations are refused."""
+"""GraphML. Nested graphs are flattened; hyperedges and entity declarations are refused."""
 
 import io
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import chain
-from xml.parsers import expat
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
 
-from thetaset.formats.edges.records import NodeRecord, Records, labelled_networkx
-from thetaset.formats.listing import FormatError, Listing
+from thetaset.formats.codecs.elements import LINE, fault, labelled_networkx, listing_of, xml_tree
+from thetaset.formats.listing import Listing, counted
 from thetaset.graph import Graph
 
-OPENING = re.compile(rb"<(?:\w+:)?graphml[\s>]", re.IGNORECASE)
 _KEPT = ("weight", "label", "name")
-_YED_LABELS = ("nodelabel", "label")
+_REFUSED = {"hyperedge": "hyperedges", "locator": "references to other files"}
 _YED_NAMESPACE = "http://www.yworks.com/xml/"
-_EDGE = r"""<edge\ (?:id="[^"<&]*+"\ )?source="([^"<&\n\t]*+)"\ target="([^"<&\n\t]*+)"(?:\ id="[^"<&]*+")?\ ?
-    (?:/>|>(?:\s*+<data\ key="[^"<&]*+">[^<>&]*+</data>)*+\s*+</edge>)\s*+"""
-_PLAIN_EDGE = re.compile(_EDGE, re.VERBOSE | re.ASCII)
-_RUN = re.compile(rb"(?:%b){1,4096}" % _EDGE.encode(), re.VERBOSE)
-_RUN_TAG = "run-of-plain-edges"
-_CUT_OFF = ("no element found", "unclosed token", "partial character", "unclosed CDATA section")
-
-
-class _Parser:
-    """Collects the graphs, and of each node the data whose key is named weight, label or name."""
-
-    def __init__(self, skipped_lines: int, runs: Sequence[re.Match[bytes]] = ()) -> None:
-        self.expat = expat.ParserCreate("utf-8")
-        self.expat.StartElementHandler, self.expat.EndElementHandler = self._start, self._end
-        self.expat.EntityDeclHandler = self._refuse_entity
-        self.skipped_lines = skipped_lines
-        self.runs = runs
-        self.listings: list[Listing] = []
-        self.records = Records()
-        self.attribute_of_key: dict[str, str] = {}
-        self.defaults: dict[str, str] = {}
-        self.last_key = ""
-        self.from_yed = False
-        self.directed: list[bool] = []  # the default of each open graph
-        self.owners: list[NodeRecord | None] = []  # what data belongs to: a node, or something else
-        self.data_depth = 0  # how many open elements lie in a data or default element, with that one
-        self.reading: str | None = None
-        self.characters: list[str] = []
-        self.expat.CharacterDataHandler = self.characters.append
-
-    def _line(self) -> int:
-        return self.expat.CurrentLineNumber + self.skipped_lines
-
-    def _refuse_entity(self, *_declaration: object) -> None:
-        raise FormatError("XML entity declarations are not read", self._line())
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, get = tag.rpartition(":")[2].lower(), attributes.get
-        if self.data_depth:  # another program's XML, of which only yEd's label of a node counts
-            self.data_depth += 1
-            if tag in _YED_LABELS and self.owners and (node := self.owners[-1]) and not node.label:
-                self.reading, self.characters[:] = "label", [get("Text", "")]
-        elif tag == "edge" and self.directed:
-            source, target, direction = get("source"), get("target"), get("directed")
-            if source is None or target is None:
-                raise FormatError("an edge lacks its source or target", self._line())
-            directed = self.directed[-1] if direction is None else direction in ("true", "1")
-            self.records.add_edges((source, target), self._line(), directed)
-            self.owners.append(None)
-        elif tag == _RUN_TAG and self.directed and self.runs:
-            run = self.runs[int(attributes["number"])][0].decode()
-            ends = chain.from_iterable(_PLAIN_EDGE.findall(run))
-            self.records.add_edges(ends, self._line(), self.directed[-1])
-        elif tag == "node" and self.directed:
-            is_group = get("yfiles.foldertype") in ("group", "folder")  # open or closed
-            self.records.nodes.append(NodeRecord(self._line(), get("id"), is_group=is_group, **self.defaults))
-            self.owners.append(self.records.nodes[-1])
-        elif tag == "graphml":
-            self.from_yed = any(value.startswith(_YED_NAMESPACE) for value in attributes.values())
-        elif tag == "graph":
-            if self.from_yed and self.owners and (node := self.owners[-1]):  # a group without a foldertype
-                node.is_group = True
-            self.directed.append(get("edgedefault") == "directed")
-            self.owners.append(None)
-        elif tag == "port" and self.directed:
-            self.owners.append(None)
-        elif tag == "key":
-            self.last_key, name = get("id", ""), get("attr.name", get("id", "")).lower()
-            if name in _KEPT and get("for", "all") in ("node", "all"):
-                self.attribute_of_key[self.last_key] = name
-        elif tag in ("data", "default"):
-            wanted = tag == "default" or (self.owners and self.owners[-1])
-            self.reading = self.attribute_of_key.get(get("key", self.last_key)) if wanted else None
-            self.data_depth = 1
-            self.characters.clear()
-        elif tag in ("hyperedge", "locator"):
-            what = "hyperedges" if tag == "hyperedge" else "references to other files"
-            raise FormatError(f"{what} are not read", self._line())
-
-    def _end(self, tag: str) -> None:
-        tag = tag.rpartition(":")[2].lower()
-        if self.data_depth:
-            self.data_depth -= 1
-            if self.reading and (not self.data_depth or tag in _YED_LABELS):
-                owner = self.defaults if tag == "default" else vars(self.owners[-1])
-                owner[self.reading], self.reading = "".join(self.characters).strip(), None
-        elif tag in ("edge", "node", "graph", "port") and self.directed:
-            self.owners.pop()
-            if tag == "graph":
-                self._end_graph()
-
-    def _end_graph(self) -> None:
-        self.directed.pop()
-        if not self.directed:
-            self.listings.append(self.records.listing())
-            self.records = Records()
 
 
 def read(text: bytes) -> list[Listing]:
     """Every top-level graph of the file."""
-    runs: list[re.Match[bytes]] = []
-
-    def stand_in(run: re.Match[bytes]) -> bytes:
-        runs.append(run)
-        return f'<{_RUN_TAG} number="{len(runs) - 1}"/>'.encode()
-
-    if _RUN_TAG.encode() not in text:
-        with suppress(FormatError):  # whole runs of plain edges are fast, but hide the line of a fault
-            return _parse(_RUN.sub(stand_in, text), runs)
-    return _parse(text, ())
+    root = xml_tree(text)
+    keys = [key for key in root.iter("key") if key.get("for", "all") in ("node", "all")]
+    kept = {key: name for key in keys if (name := key.get("attr.name", key.get("id", "")).lower()) in _KEPT}
+    from_yed = any(value.startswith(_YED_NAMESPACE) for value in root.attrib.values())
+    graphs = root.iterfind("graph" if root.tag == "graphml" else ".//graphml/graph")
+    return [_listing(graph, kept, from_yed) for graph in graphs]
 
 
-def _parse(text: bytes, runs: Sequence[re.Match[bytes]]) -> list[Listing]:
-    start = max(text.find(b"<"), 0)
-    parser = _Parser(text.count(b"\n", 0, start), runs)
-    try:
-        parser.expat.Parse(text[start:], True)
-    except expat.ExpatError as error:
-        fault = expat.ErrorString(error.code)
-        cause = "the file is cut off" if fault in _CUT_OFF else "the XML is damaged"
-        raise FormatError(f"{cause} ({fault})", error.lineno + parser.skipped_lines) from error
-    return parser.listings
+def _listing(graph: Element, keys: dict[Element, str], from_yed: bool) -> Listing:
+    """A group drawn in yEd is a vertex only if it has an edge of its own."""
+    nodes, edges, directed = [], [], []
+    pending = [(graph, graph)]  # each element, with the one that holds it
+    while pending:
+        element, holder = pending.pop()
+        if element.tag in _REFUSED:
+            raise fault(element, f"{_REFUSED[element.tag]} are not read")
+        if element.tag == "node":
+            nodes.append(element)
+        elif element.tag == "edge":
+            edges.append(element)
+            directed.append(element.get("directed", holder.get("edgedefault")) in ("true", "1", "directed"))
+        if element.tag != "data":  # which may hold another program's XML
+            pending += [(child, element) for child in reversed(element)]
+    ends = {edge.get(end) for edge in edges for end in ("source", "target")}
+    kept = [node for node in nodes if node.get("id") in ends or not _is_group(node, from_yed)]
+    listing = listing_of([_with_data(node, keys) for node in kept], edges, directed)
+    note = f"left out {counted(len(nodes) - len(kept), 'yEd group')}: a group without edges is not a vertex"
+    return listing.with_note(note) if len(kept) < len(nodes) else listing
+
+
+def _is_group(node: Element, from_yed: bool) -> bool:
+    holds_graph = node.find("graph") is not None
+    return node.get("yfiles.foldertype") in ("group", "folder") or (from_yed and holds_graph)
+
+
+def _with_data(node: Element, keys: dict[Element, str]) -> Element:
+    """The node with the data of these keys as its attributes, and else with the label that yEd draws."""
+    values = {name: value for name, value in node.items() if name in ("id", LINE)}
+    drawn = (each for each in node.iterfind("data//*") if each.tag in ("nodelabel", "label"))
+    values["label"] = next(filter(None, (each.get("Text", each.text or "").strip() for each in drawn)), "")
+    given = {data.get("key"): data for data in node.iterfind("data")}
+    for key, name in keys.items():
+        if (data := given.get(key.get("id"), key.find("default"))) is not None:
+            values[name] = "".join(data.itertext()).strip() or values.get(name, "")
+    return Element("node", values)
 
 
 def write(graph: Graph) -> Iterator[bytes]:

@@ -39,9 +39,20 @@ def named_ends(names: Sequence[str]) -> Pair | None:
     return next(filter(None, (_matching(names, ends) for ends in (*_SOURCE_AND_TARGET, _OTHER_ENDS))), None)
 
 
-def are_source_and_target(names: Sequence[str]) -> bool:
+def are_source_and_target(names: Sequence[str], pair: Pair) -> bool:
     """Whether two names can mean nothing but the ends of an edge."""
-    return any(_matching(names, ends) for ends in _SOURCE_AND_TARGET)
+    return any(_matching([names[at] for at in pair], ends) for ends in _SOURCE_AND_TARGET)
+
+
+def candidate_pairs(names: Sequence[str]) -> list[Pair]:
+    """The pairs called source and target, or else those with matching names other than score1 or V1."""
+    pairs = named_pairs(names)
+    if evident := [pair for pair in pairs if are_source_and_target(names, pair)]:
+        return evident
+    if all(PLACEHOLDER.fullmatch(name.lower()) for name in names):
+        return []
+    stems = {pair: re.sub(r"[ _.-]?.$", "", names[pair[0]]) for pair in pairs}  # without the 1 or A
+    return [pair for pair, stem in stems.items() if not (stem and names_data(stem)) or names_a_thing(stem)]
 
 
 def _matching(names: Sequence[str], ends: tuple[str, str]) -> Pair | None:

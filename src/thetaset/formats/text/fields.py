@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,7 +26,6 @@ _FLOAT_RANGE = (1e-300, 1e300)
 _SPELLINGS = str.maketrans({"−": "-", "d": "e", "D": "e", "_": "?"})  # d is Fortran's exponent
 _POINT_STYLE = re.compile(r"[-+−]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d+)?([eE][-+]?\d+)?")
 _COMMA_STYLE = re.compile(r"[-+−]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d+)?([eE][-+]?\d+)?")
-_DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
 _FROM_POINT_STYLE = str.maketrans("", "", ", '")
 _FROM_COMMA_STYLE = str.maketrans(",", ".", ". '")
 
@@ -38,7 +40,7 @@ def to_number(word: str) -> float | None:
 
 def is_number(word: str) -> bool:
     """Whether a word spells a number, perhaps with a decimal comma."""
-    return to_number(word) is not None or bool(_DECIMAL_COMMA.fullmatch(word))
+    return to_number(word.replace(",", ".")) is not None
 
 
 def is_weight(word: str) -> bool:
@@ -80,18 +82,32 @@ class Fields:
         """One field."""
         return self.text[self.starts[position] : self.ends[position]].decode()
 
-    def raw_words(self) -> list[bytes]:
+    def raw_words(self) -> Iterator[bytes]:
         """All fields, not decoded."""
-        text = self.text
-        return [text[start:end] for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
+        spans = map(slice, map(int, self.starts), map(int, self.ends))
+        return map(self.text.__getitem__, spans)
 
     def words(self) -> list[str]:
         """All fields."""
         return [word.decode() for word in self.raw_words()]
 
+    def numbered(self) -> tuple[list[str], Ints]:
+        """The different words in the order in which they come, and for each field its word's number."""
+        number_of = defaultdict[bytes, int](count().__next__)
+        numbers = np.fromiter(map(number_of.__getitem__, self.raw_words()), np.int32)
+        return [word.decode() for word in number_of], numbers
+
+    def line(self, position: int) -> int:
+        """The line of one field."""
+        return line_at(self.text, int(self.starts[position]))
+
     def error(self, position: int, cause: str) -> FormatError:
         """An error on the line of one field."""
-        return FormatError(cause, line_at(self.text, int(self.starts[position])))
+        return FormatError(cause, self.line(position))
+
+    def error_at(self, word: str, cause: str) -> FormatError:
+        """An error on the line where a word first occurs."""
+        return self.error(int(self.positions_of(word)[0]), cause)
 
     def initials(self) -> Ints:
         """The first byte of each field."""
@@ -137,14 +153,12 @@ class Fields:
             values += digit
         return np.where(valid, values, -1)
 
-    def floats(self, decimal_comma: bool = False) -> Floats:
+    def floats(self) -> Floats:
         """The value of each field, and nan for one that is not a number."""
         values = self.digits().astype(np.float64)
-        others = np.flatnonzero(values < 0)
-        for start in range(0, len(others), _BLOCK):
-            block = others[start : start + _BLOCK]
-            words = self[block].raw_words()
-            values[block] = _floats([word.replace(b",", b".") for word in words] if decimal_comma else words)
+        values[self.starts == self.ends] = math.nan
+        others = values < 0
+        values[others] = np.fromiter(map(_float, self[others].raw_words()), float)
         return values
 
     def numbers(self, what: str) -> Floats:
@@ -206,10 +220,8 @@ class Fields:
         return (values - first).astype(np.int32)
 
 
-def _floats(words: list[bytes]) -> list[float]:
+def _float(word: bytes) -> float:
     try:
-        if b"_" not in b"".join(words):  # Python would read 1_0 as 10
-            return list(map(float, words))
+        return float(word.replace(b"_", b"?"))  # Python would read 1_0 as 10
     except ValueError:
-        pass
-    return [math.nan if (number := to_number(word.decode())) is None else number for word in words]
+        return math.nan if (number := to_number(word.decode())) is None else number

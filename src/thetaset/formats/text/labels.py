@@ -7,7 +7,6 @@ import numpy as np
 
 from thetaset.errors import InputError
 from thetaset.formats.text.fields import Fields
-from thetaset.formats.text.spellings import distinct_spellings
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
 
@@ -43,17 +42,16 @@ def written_labels(graph: Graph) -> list[str]:
 
 def number_vertices(names: Fields) -> tuple[Sequence[Hashable], Ints]:
     """The different labels, and the vertex of each field. Integers are sorted; others keep their order."""
-    if names[:1].digits().min(initial=0) >= 0:
-        values = names.digits()
-        padded = (names.initials() == ord("0")) & (names.ends - names.starts > 1)
-        if len(values) and values.min() >= 0 and not padded.any():
-            return _number_integers(values)
-    firsts, spellings = distinct_spellings(names)
-    label_of = {word: to_label(word) for word in names[firsts].words()}
-    for number, word in enumerate(label_of):
+    values = names.digits()
+    padded = (names.initials() == ord("0")) & (names.ends - names.starts > 1)
+    if len(values) and values.min() >= 0 and not padded.any():
+        return _number_integers(values)
+    words, spellings = names.numbered()
+    label_of = {word: to_label(word) for word in words}
+    for word in words:
         if word.endswith(".000") and word[:-4] in label_of:
             cause = f"{word!r} may be {word[:-4]} or {word[:-4]}000"
-            raise names.error(firsts[number], f"{cause}; write labels without a thousands separator")
+            raise names.error_at(word, f"{cause}; write labels without a thousands separator")
     labels: Sequence[Hashable] = list(dict.fromkeys(label_of.values()))
     if len(integers := [label for label in labels if isinstance(label, int)]) == len(labels):
         labels = sorted(integers)

@@ -4,7 +4,6 @@ import re
 
 from thetaset.formats.listing import FormatError
 
-_SAMPLE_BYTES = 2**12
 _GROUP = re.compile(rb"[(\[{]([^()\[\]{}]*)[)\]}]")
 _TUPLE_LABELS = re.compile(rb"(?m)^[ \t]*(\([^()\n]*\))[ \t]+(\([^()\n]*\))(?=[ \t]*(?:$|\{|[-\d]))")
 _JOINED_PAIR = re.compile(
@@ -61,12 +60,12 @@ def without_padding(text: bytes) -> bytes:
     return _PADDED_LINE.sub(b"", text)
 
 
-def first_lines(text: bytes) -> list[bytes]:
-    """The whole lines near the start, stripped, that are neither blank nor comments."""
-    lines = text[:_SAMPLE_BYTES].split(b"\n")
-    if len(text) > _SAMPLE_BYTES:
-        lines = lines[:-1] or [text.partition(b"\n")[0]]
-    return [content for line in lines if (content := line.strip()) and content[:1] not in b"#%"]
+def first_lines(text: bytes, size: int = 2**12, comments: bytes = b"#%") -> list[bytes]:
+    """The lines that start within `size` bytes of the first one, stripped, less blank ones and comments."""
+    pattern = re.compile(rb"(?m)^[ \t]*+[^\s%b].*" % re.escape(comments))
+    start = first.start() if (first := pattern.search(text)) else len(text)
+    end = text.find(b"\n", start + size) + 1 or len(text)
+    return [line.strip() for line in pattern.findall(text, start, end)]
 
 
 def _without_brackets(text: bytes) -> bytes:

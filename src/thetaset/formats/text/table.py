@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from thetaset.formats.listing import FormatError, first_true, quoted
-from thetaset.formats.text.delimiters import COMMENT_MARK, find_delimiter, unquote
+from thetaset.formats.text.decoding import line_at
+from thetaset.formats.text.delimiters import find_delimiter
 from thetaset.formats.text.fields import Fields, is_number, to_count
 from thetaset.formats.text.notations import plain_notation
 from thetaset.runtime.arrays import Bools, Ints
@@ -17,17 +19,25 @@ from thetaset.runtime.arrays import Bools, Ints
 MAX_TITLE_ROWS = 8
 _BLOCK = 2**22
 _SAMPLE_FIELDS = 64
+_STAND_INS = bytes(range(0xF8, 0xFF))  # UTF-8 has no such bytes, nor _NOTHING
+_NOTHING = b"\xff"
+_REMARK = re.compile(rb"(?<=\S)[ \t]+#(?!\S).*")
+_DELIMITED_REMARK = re.compile(rb"(?<=\S)(?:(?<=\d)|(?![ \t]+# \d))[ \t]+#(?!\S).*")  # not 'Room # 2'
 
 
 @dataclass(frozen=True)
 class Table:
-    """Row r is line `lines[r]` of the text, and holds the `widths[r]` fields from `first[r]` on."""
+    """Row r is line `lines[r]` of the text, and holds the `widths[r]` fields from `first[r]` on.
+
+    Lines of comment are no rows. They are in `comments`, each with its sign.
+    """
 
     fields: Fields
     first: Ints
     widths: Ints
     lines: Ints
-    delimited: bool = False
+    comments: Fields
+    delimited: bool
 
     def __len__(self) -> int:
         return len(self.first)
@@ -35,13 +45,12 @@ class Table:
     def __getitem__(self, rows: Any) -> Table:
         if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
             return self  # a copy would take as much memory as the text
-        return Table(self.fields, self.first[rows], self.widths[rows], self.lines[rows], self.delimited)
+        return replace(self, first=self.first[rows], widths=self.widths[rows], lines=self.lines[rows])
 
-    @property
-    def start(self) -> int:
-        """The offset in the text of the first row that is not blank, or else its end."""
-        row = first_true(self.widths > 0)
-        return len(self.fields.text) if row is None else int(self.fields.starts[self.first[row]])
+    def comments_above(self) -> list[str]:
+        """The lines of comment before the first row, which must not be blank."""
+        start = self.fields.starts[self.first[0]] if len(self) else len(self.fields.text)
+        return self.comments[self.comments.starts < start].words()
 
     def row_fields(self, row: int) -> Fields:
         """The fields of one row."""
@@ -69,6 +78,12 @@ class Table:
         """All fields, row after row."""
         offsets = self.first - (np.cumsum(self.widths, dtype=np.int32) - self.widths)
         return self.fields[np.repeat(offsets, self.widths) + np.arange(self.widths.sum(), dtype=np.int32)]
+
+    def widths_without_remarks(self, used: int) -> Ints:
+        """The number of fields in each row, less networkx's {…} or a comment after the first `used` ones."""
+        remark = self.widths > used
+        remark[remark] = np.isin(self[remark].column(used).initials(), list(b"{#%"))
+        return np.where(remark, used, self.widths)
 
     def without_columns(self, count: int) -> Table:
         """The table without the first fields of each row."""
@@ -123,13 +138,43 @@ class Table:
 def read_table(text: bytes, comments: bytes = b"#%") -> Table:
     """Split clean text at its own delimiter. Blank rows stay; rows that start with a comment sign go."""
     delimiter, text = find_delimiter(plain_notation(text), comments)
-    if b'"' in text and (unquoted := unquote(text, delimiter, comments)):
-        return replace(split_table(*unquoted, COMMENT_MARK), delimited=bool(delimiter))
-    return split_table(text, delimiter, comments)
+    if b'"' not in text:
+        return split_table(text, delimiter, comments)
+    special = b" \t" + delimiter + comments
+    stand_ins = _STAND_INS[: len(special)]
+    hiding = bytes.maketrans(special + b"\n", stand_ins + stand_ins[:1])
+    table = split_table(_unquoted(text, delimiter, comments, hiding), delimiter, comments)
+    fields = table.fields
+    text = fields.text.translate(bytes.maketrans(stand_ins + _NOTHING, special + b" "))
+    starts = np.minimum(fields.starts + (fields.initials() == ord(_NOTHING)), fields.ends)
+    return replace(table, fields=Fields(text, starts, fields.ends))
+
+
+def _unquoted(text: bytes, delimiter: bytes, comments: bytes, hiding: bytes) -> bytes:
+    """Remove CSV's quotes, and translate what they held so that it is not split.
+
+    A stray quotation mark would swallow the lines after it, so a field of several must end at its quote.
+    """
+    gap = re.escape(delimiter) or rb" \t"
+    comment = rb'^[ \t]*[%b].*|[ \t]#[ \t][^"\n]*$' % re.escape(comments)
+    content = rb'(?:[^"\n]|"")*+(?=")|(?:[^"]|"")*+(?="[ \t]*(?:[%b]|$))' % gap
+
+    def unquoted(found: re.Match[bytes]) -> bytes:
+        if found["opening"] is None:
+            return found[0]
+        if found["content"] is None:
+            raise FormatError("a quotation mark is not closed", line_at(text, found.start()))
+        field = found["content"].replace(b'""', b'"').strip().translate(hiding)
+        return found["opening"] + (field if field or delimiter else _NOTHING)
+
+    quoted_field = rb'(?<![^\n%b])(?P<opening> *)"(?:(?P<content>%b)")?' % (gap, content)
+    return re.sub(comment + b"|" + quoted_field, unquoted, text, flags=re.MULTILINE)
 
 
 def split_table(text: bytes, delimiter: bytes, comments: bytes) -> Table:
-    """Split at a delimiter, or at white space if it is empty. A comment may also end a row."""
+    """Split at a delimiter, or at white space if it is empty. A # between spaces ends a row."""
+    if b" #" in text or b"\t#" in text:
+        text = (_DELIMITED_REMARK if delimiter else _REMARK).sub(b"", text)
     codes = np.frombuffer(text, np.uint8)
     inside = np.zeros(len(codes) + 2, dtype=bool)
     np.greater(codes, ord(" "), out=inside[1:-1])
@@ -137,12 +182,14 @@ def split_table(text: bytes, delimiter: bytes, comments: bytes) -> Table:
         inside[1:-1] &= codes != ord(delimiter)
     bounds = _positions(inside[1:] != inside[:-1])
     del inside
-    words = Fields(text, bounds[::2].copy(), bounds[1::2].copy())
-    del bounds
+    words = Fields(text, bounds[::2], bounds[1::2])
     breaks = np.concatenate([[-1], _positions(codes == ord("\n")), [len(codes)]], dtype=np.int32)
     first = np.searchsorted(words.starts, breaks).astype(np.int32)
-    table = Table(words, first[:-1], np.diff(first), np.arange(1, len(breaks), dtype=np.int32))
-    table = _without_comments(table, comments, bool(delimiter))
+    first, widths, lines = first[:-1], np.diff(first), np.arange(1, len(breaks), dtype=np.int32)
+    commented = widths > 0
+    commented[commented] = np.isin(words[first[commented]].initials(), list(comments))
+    remarks = Fields(text, words.starts[first[commented]], breaks[1:][commented])
+    table = Table(words, first, widths, lines, remarks, bool(delimiter))[~commented]
     return _joined_between_delimiters(table, delimiter) if delimiter else table
 
 
@@ -150,27 +197,6 @@ def _positions(mask: Bools) -> Ints:
     blocks = range(0, len(mask), _BLOCK)
     found = [(np.flatnonzero(mask[start : start + _BLOCK]) + start).astype(np.int32) for start in blocks]
     return np.concatenate(found) if found else np.empty(0, dtype=np.int32)
-
-
-def _without_comments(table: Table, comments: bytes, delimited: bool) -> Table:
-    words = table.fields
-    is_sign = np.zeros(256, dtype=bool)
-    is_sign[list(comments)] = True
-    signs = np.flatnonzero(is_sign[words.initials()]).astype(np.int32)
-    rows = np.searchsorted(table.first, signs, side="right") - 1
-    columns = signs - table.first[rows]
-    codes = np.frombuffer(words.text, np.uint8)
-    alone = (words.ends[signs] - words.starts[signs] == 1) & (codes[words.starts[signs] - 1] <= ord(" "))
-    ends_row = alone & (words[signs].initials() == ord("#"))
-    if delimited:  # 'Room # 2' is a label
-        around = codes.take([words.ends[signs - 1] - 1, words.ends[signs] + 1], mode="clip")
-        digit_before, digit_after = (around >= ord("0")) & (around <= ord("9"))
-        ends_row &= digit_before | ~digit_after
-    widths = table.widths.copy()
-    np.minimum.at(widths, rows[ends_row], columns[ends_row])
-    kept = np.ones(len(table), dtype=bool)
-    kept[rows[columns == 0]] = False
-    return Table(words, table.first, widths, table.lines)[kept]
 
 
 def _joined_between_delimiters(table: Table, delimiter: bytes) -> Table:
@@ -188,7 +214,6 @@ def _joined_between_delimiters(table: Table, delimiter: bytes) -> Table:
     widths[filled] = field_of[last_word] + 1 - first[filled]
     opens, closes = np.diff(field_of, prepend=-1) != 0, np.diff(field_of, append=-1) != 0
     starts[field_of[opens]], ends[field_of[closes]] = words.starts[opens], words.ends[closes]
-    ends[field_of[last_word]] = words.ends[last_word]  # before any comment
     empty_columns = int((field_of[table.first[filled]] - first[filled]).min()) if filled.any() else 0
-    joined = Table(Fields(words.text, starts, ends), first, widths, table.lines, delimited=True)
+    joined = replace(table, fields=Fields(words.text, starts, ends), first=first, widths=widths)
     return joined.without_columns(empty_columns)
