@@ -201,9 +201,7 @@ def read_weights(weights: Weights, labels: Sequence[Hashable]) -> tuple[Floats, 
     printed: dict[int, str] = {}
     for vertex, value in zip(doubtful.tolist(), given[doubtful].tolist(), strict=True):
         try:
-            if isinstance(value, str | Decimal) and (short := _short_decimal(value)) is not None:
-                floats[vertex] = short
-            elif isinstance(value, str) and _is_printed_float(value):
+            if isinstance(value, str) and _is_printed_float(value):
                 floats[vertex], printed[vertex] = float(value), value
             else:
                 exact = exact_number(value)
@@ -288,16 +286,6 @@ def _is_plain(value: object) -> bool:
     if isinstance(value, float):
         return True
     return isinstance(value, (int, np.integer)) and -EXACT_INTEGERS < int(value) < EXACT_INTEGERS
-
-
-def _short_decimal(value: str | Decimal) -> float | None:
-    """The float of a number whose text is so short that the float must state it."""
-    text = str(value)
-    try:
-        number = float(text) if len(text) <= _SHORT_DIGITS else 0.0
-    except ValueError:
-        return None
-    return number if sys.float_info.min < abs(number) < math.inf else None
 
 
 def _is_printed_float(text: str) -> bool:

@@ -7,6 +7,8 @@ import re
 import time
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from urllib.parse import quote, unquote
 
@@ -20,7 +22,8 @@ Mirrors = Location | Sequence[Location]
 _RETRY_WAITS = (0.5, 2.0)
 _TIMEOUT_SECONDS = 20
 _MAX_BYTES = 64 * 2**20
-_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+_ABSENT_STATUSES = (403, 404, 410)
+_PASSING_STATUSES = (None, 408, 429, 500, 502, 503, 504)
 _PATIENCE_SECONDS = 600  # the longest that a server's Retry-After headers may hold up one file, in all
 _SILENT_WAIT_SECONDS = 10  # a longer wait is announced
 # A URL has colons of its own, so there a colon separates only if a path or another URL follows it.
@@ -28,19 +31,14 @@ _MIRROR = re.compile(r"(?:https?|file)://.*?(?=:(?:[/~.]|https?://|file://)|:?$)
 
 
 class _Unavailable(Exception):
-    """One place could not supply the file. The message says why."""
+    """One place could not supply the file. The message says why.
 
+    `status` is the server's, if it refused. `wait` is the number of seconds that it asked for.
+    """
 
-class _Absent(_Unavailable):
-    """The place does not have a file of that name."""
-
-
-class _Passing(_Unavailable):
-    """A failure that may pass. `wait` is the number of seconds that the server asked for, if it did."""
-
-    def __init__(self, reason: str, wait: float | None = None) -> None:
+    def __init__(self, reason: str, status: int | None = None, wait: float = 0) -> None:
         super().__init__(reason)
-        self.wait = wait
+        self.status, self.wait = status, wait
 
 
 def cache_folder(folder: Location | None = None) -> Path:
@@ -58,28 +56,31 @@ def fetch(
         try:
             return _verified(target.read_bytes(), download, str(target))
         except _Unavailable as error:
-            raise InputError(
-                f"{error}; delete it to fetch it again, or give its path as the graph"
-            ) from error
-    try:
-        if mirrors := _mirror_list(mirror or os.environ.get("THETASET_MIRROR") or ()):
-            place, content = _from_first_mirror(mirrors, collection, download)
-            if not _is_url(place):
-                return content  # already on disk, so not copied
-        else:
-            content = _get(download.url, download)
-    except _Unavailable as error:
-        raise InputError(
-            f"cannot fetch {download.filename}: {error}. To supply it by hand, save {download.url} "
-            f"as {target}, or set THETASET_MIRROR to a folder or URL that holds it"
-        ) from error
+            advice = "delete it to fetch it again, or give its path as the graph"
+            raise InputError(f"{error}; {advice}") from error
+    reasons = []
+    for place in _mirror_list(mirror or os.environ.get("THETASET_MIRROR") or ()) or [""]:
+        try:
+            content = _from_mirror(place, collection, download) if place else _get(download.url, download)
+        except _Unavailable as error:
+            reasons.append(str(error))
+            continue
+        if not place or _is_url(place):  # a file that is already on disk is not copied
+            _keep(content, target)
+        return content
+    raise InputError(
+        f"cannot fetch {download.filename}: {'; '.join(reasons)}. To supply it by hand, save {download.url} "
+        f"as {target}, or set THETASET_MIRROR to a folder or URL that holds it"
+    )
+
+
+def _keep(content: bytes, target: Path) -> None:
     try:
         with atomic_path(target) as temporary:
             temporary.write_bytes(content)
     except OSError as error:
         note = f"cannot keep {target} ({error.strerror}); set THETASET_CACHE to a folder that can be written"
-        warnings.warn(note, InputWarning, stacklevel=2)
-    return content
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def _is_url(place: str) -> bool:
@@ -90,39 +91,21 @@ def _mirror_list(mirrors: Mirrors) -> list[str]:
     """The folders and URLs of a list, or of a text that joins them as the variable PATH does."""
     if isinstance(mirrors, str) and not os.path.isdir(mirrors):  # noqa: PTH112 (never raises)
         places = _MIRROR.findall(mirrors) if os.pathsep == ":" else mirrors.split(os.pathsep)
-    elif isinstance(mirrors, str | os.PathLike):
-        places = [os.fspath(mirrors)]
     else:
-        places = [os.fspath(place) for place in mirrors]
-    return [
-        unquote(place.removeprefix("file://")) if place.startswith("file://") else place
-        for place in places
-        if place
-    ]
-
-
-def _from_first_mirror(mirrors: list[str], collection: str, download: Download) -> tuple[str, bytes]:
-    reasons = []
-    for mirror in mirrors:
-        try:
-            return mirror, _from_mirror(mirror, collection, download)
-        except _Unavailable as error:
-            reasons.append(str(error))
-    raise _Unavailable("; ".join(reasons))
+        places = [os.fspath(mirrors)] if isinstance(mirrors, str | os.PathLike) else list(map(str, mirrors))
+    return [unquote(place[7:]) if place.startswith("file://") else place for place in places if place]
 
 
 def _from_mirror(mirror: str, collection: str, download: Download) -> bytes:
-    for folder in (f"{collection}/", ""):
-        for suffix in (".xz", ""):
-            name = folder + download.filename + suffix
-            path = Path(mirror, name)
+    for name in map("".join, product((f"{collection}/", ""), [download.filename], (".xz", ""))):
+        if _is_url(mirror):
             try:
-                if _is_url(mirror):
-                    return _get(f"{mirror.rstrip('/')}/{quote(name)}", download)
-                if path.expanduser().is_file():
-                    return _verified(path.expanduser().read_bytes(), download, str(path))
-            except _Absent:
-                continue
+                return _get(f"{mirror.rstrip('/')}/{quote(name)}", download)
+            except _Unavailable as error:
+                if error.status not in _ABSENT_STATUSES:
+                    raise
+        elif (path := Path(mirror, name).expanduser()).is_file():
+            return _verified(path.read_bytes(), download, str(path))
     raise _Unavailable(f"the mirror {mirror} does not have it")
 
 
@@ -134,8 +117,10 @@ def _get(url: str, download: Download) -> bytes:
     retry_waits, patience = list(_RETRY_WAITS), float(_PATIENCE_SECONDS)
     while True:
         try:
-            return _get_once(url, download)
-        except _Passing as failure:
+            return _verified(_get_once(url), download, url)
+        except _Unavailable as failure:
+            if failure.status not in _PASSING_STATUSES:
+                raise
             if failure.wait:
                 wait = max(failure.wait, 1)
                 patience -= wait
@@ -152,48 +137,37 @@ def _get(url: str, download: Download) -> bytes:
         time.sleep(wait)
 
 
-def _get_once(url: str, download: Download) -> bytes:
+def _get_once(url: str) -> bytes:
     from http.client import HTTPException, IncompleteRead
     from urllib.error import HTTPError
     from urllib.request import urlopen
 
     try:
         with urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
-            content = response.read(_MAX_BYTES)
+            content: bytes = response.read(_MAX_BYTES)
             if response.length and len(content) < _MAX_BYTES:
                 raise IncompleteRead(content)
-        return _verified(content, download, url)
     except HTTPError as error:
         error.close()
-        reason = f"{url} answered {error.code} {error.reason}"
-        if error.code in _PASSING_STATUSES:
-            wait = _requested_wait(error.headers.get("Retry-After", ""), error.headers.get("Date", ""))
-            raise _Passing(reason, wait) from error
-        raise (_Absent if error.code in (403, 404, 410) else _Unavailable)(reason) from error
+        wait = _requested_wait(error.headers.get("Retry-After", ""), error.headers.get("Date", ""))
+        raise _Unavailable(f"{url} answered {error.code} {error.reason}", error.code, wait) from error
     except IncompleteRead as error:
-        raise _Passing(f"the connection to {url} was cut partway") from error
+        raise _Unavailable(f"the connection to {url} was cut partway") from error
     except (OSError, HTTPException, ValueError) as error:
-        raise _Passing(f"{url}: {getattr(error, 'reason', error)}") from error
-    except _Unavailable as error:
-        raise _Passing(str(error)) from error
+        raise _Unavailable(f"{url}: {getattr(error, 'reason', error)}") from error
+    return content
 
 
-def _requested_wait(retry_after: str, server_date: str) -> float | None:
+def _requested_wait(retry_after: str, server_date: str) -> float:
     """The seconds of a Retry-After header. A date is compared with the server's clock, not with ours."""
-    if re.fullmatch(r"\s*\d+(\.\d+)?\s*", retry_after):
-        return float(retry_after)
-    until = _timestamp(retry_after)
-    return None if until is None else max(until - (_timestamp(server_date) or time.time()), 0)
-
-
-def _timestamp(http_date: str) -> float | None:
     from email.utils import mktime_tz, parsedate_tz
 
-    try:
-        parts = parsedate_tz(http_date)
-        return None if parts is None else mktime_tz(parts)
-    except (ValueError, OverflowError):
-        return None
+    if re.fullmatch(r"\s*\d+(\.\d+)?\s*", retry_after):
+        return float(retry_after)
+    until, now = parsedate_tz(retry_after), parsedate_tz(server_date)
+    with suppress(ValueError, OverflowError):
+        return max(mktime_tz(until) - (mktime_tz(now) if now else time.time()), 0) if until else 0
+    return 0
 
 
 def _verified(content: bytes, download: Download, place: str) -> bytes:
