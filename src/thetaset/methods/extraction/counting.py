@@ -11,13 +11,7 @@ import numpy as np
 from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.graph import Graph
 from thetaset.methods.extraction.odd_cycles import shortest_path_oracle
-from thetaset.methods.extraction.set_cover import (
-    CoverScheme,
-    CoverSet,
-    FractionalCover,
-    Oracle,
-    fractional_cover,
-)
+from thetaset.methods.extraction.set_cover import CoverScheme, CoverSet, FractionalCover, Oracle
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget
 
@@ -79,7 +73,9 @@ def full_count(graph: Graph, budget: Budget) -> Count:
     if not graph.n:
         return Count(np.zeros(0), 0, {}, 0)
     total = float(graph.weights.sum())
-    cover = fractional_cover(graph.weights, shortest_path_oracle(graph, budget), 1 / total, budget)
+    scheme = CoverScheme(graph.weights, shortest_path_oracle(graph, budget), 1 / total)
+    scheme.advance(scheme.most_rounds, budget)
+    cover = scheme.solution()
     if budget.expired():
         return Count(np.zeros(graph.n), 0, {}, total, cover.rounds)
     return Count(cover.dual, float(graph.weights @ cover.dual), cover.primal, cover.cost, cover.rounds)
@@ -87,6 +83,8 @@ def full_count(graph: Graph, budget: Budget) -> Count:
 
 def count(graph: Graph, budget: Budget, y: Floats, goal: CountingGoal) -> Count:
     """Narrow the bracket that a feasible y gives, on a graph with integer weights, until it meets the goal.
+
+    Each stretch of rounds offers the best multiple of its x, and the largest feasible multiple of its y.
 
     >>> cycle = Graph.from_edges(7, [(v, (v + 1) % 7) for v in range(7)])
     >>> count(cycle, Budget(), np.zeros(7), CountingGoal()).alpha
@@ -98,9 +96,17 @@ def count(graph: Graph, budget: Budget, y: Floats, goal: CountingGoal) -> Count:
     oracle, rounds = shortest_path_oracle(graph, budget), 0
     for run in _stretches(graph, oracle, goal, budget):
         rounds += run.rounds
-        best = _with_point(graph, _with_cover(graph, best, run), run.dual, oracle, budget)
+        scale, upper = _best_multiple(graph.weights, run)
+        if upper < best.upper:
+            best = replace(best, sets={each: scale * x for each, x in run.primal.items()}, upper=upper)
+        points, tightest = [], oracle(run.dual)
+        if not budget.expired():  # else the oracle may have missed a tighter set, and this is not feasible
+            points.append(run.dual * tightest.cost / run.dual[list(tightest.members)].sum())
         if goal.round_duals:
-            best = _with_better(graph, best, graph.mask(greedy_stable_set(graph, run.dual)).astype(float))
+            points.append(graph.mask(greedy_stable_set(graph, run.dual)).astype(float))
+        for point in points:
+            if (lower := float(graph.weights @ point)) > best.lower:
+                best = replace(best, y=point, lower=lower)
         if goal.met(best):
             break
     return replace(best, rounds=rounds)
@@ -120,7 +126,7 @@ def _stretches(graph: Graph, oracle: Oracle, goal: CountingGoal, budget: Budget)
             run = scheme.advance(graph.n + scheme.rounds // 2, budget)
             if not run.rounds:
                 return
-            passes += run.cost / _best_multiple(weights, run.coverage(), run.cost)[1]
+            passes += run.cost / _best_multiple(weights, run)[1]
             start = np.maximum(run.dual / run.dual.max(), _LEAST_START * accuracy)
             yield run
         if scheme.finished:
@@ -128,29 +134,9 @@ def _stretches(graph: Graph, oracle: Oracle, goal: CountingGoal, budget: Budget)
         accuracy /= 2
 
 
-def _with_cover(graph: Graph, best: Count, run: FractionalCover) -> Count:
-    """The bracket with the best multiple of a run's x, if that is the better cover."""
-    scale, upper = _best_multiple(graph.weights, run.coverage(), run.cost)
-    if upper >= best.upper:
-        return best
-    return replace(best, sets={each: scale * amount for each, amount in run.primal.items()}, upper=upper)
-
-
-def _with_point(graph: Graph, best: Count, dual: Floats, oracle: Oracle, budget: Budget) -> Count:
-    """The bracket with the largest feasible multiple of a run's y, if that is the better point."""
-    tightest = oracle(dual)
-    if budget.expired():  # the oracle may have missed a tighter set
-        return best
-    return _with_better(graph, best, dual * tightest.cost / dual[list(tightest.members)].sum())
-
-
-def _with_better(graph: Graph, best: Count, y: Floats) -> Count:
-    value = float(graph.weights @ y)
-    return replace(best, y=y, lower=value) if value > best.lower else best
-
-
-def _best_multiple(weights: Floats, coverage: Floats, cost: float) -> tuple[float, float]:
+def _best_multiple(weights: Floats, run: FractionalCover) -> tuple[float, float]:
     """The t with the least t·cost + Σ max(w − t·coverage, 0), and that value."""
+    coverage, cost = run.coverage(), run.cost
     reached = np.flatnonzero(coverage > 0)
     order = reached[np.argsort(-weights[reached] / coverage[reached])]
     pivot = order[min(int(np.searchsorted(np.cumsum(coverage[order]), cost)), len(order) - 1)]

@@ -77,7 +77,8 @@ class ValueFunction:
 
     def degrees(self) -> Ints:
         """For each member, the number of its neighbours in S."""
-        return _degrees(*self.graph.csr, self._inverse.rows, self.members)
+        inner = self.graph.edges[self.graph.edges_within(self.members)]
+        return np.bincount(inner.ravel(), minlength=self.graph.n)[self.members]
 
     def closed_neighborhood(self, vertex: int) -> Ints:
         """N[vertex] ∩ S, for a member."""
@@ -160,15 +161,6 @@ def _inverse_root(matrix: Floats) -> Floats:
     """L⁻¹ for the Cholesky factor L."""
     inverse: Floats = lapack.dtrtri(np.linalg.cholesky(matrix), lower=True)[0]
     return inverse
-
-
-@fast_kernel
-def _degrees(starts: Ints, targets: Ints, rows: Ints, vertices: Ints) -> Ints:
-    degrees = np.zeros(len(vertices), dtype=np.int64)
-    for index, vertex in enumerate(vertices):
-        for arc in range(starts[vertex], starts[vertex + 1]):
-            degrees[index] += rows[targets[arc]] >= 0
-    return degrees
 
 
 @fast_kernel
