@@ -4,7 +4,6 @@ from importlib.util import find_spec
 from itertools import combinations, cycle, islice
 from unittest.mock import Mock
 
-import highspy
 import networkx as nx
 import numpy as np
 import pytest
@@ -12,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from thetaset import covering
-from thetaset.covering import colouring, cover, diving, lower_bounds, search
+from thetaset.covering import colouring, cover, lower_bounds, search
 from thetaset.covering.check import is_cover
 from thetaset.covering.task import CoverTask
 from thetaset.errors import InputError
@@ -70,8 +69,8 @@ def test_huge_weights_become_multiplicities(checked, complement):
     assert len(result.cliques) <= 4 * graph.n
 
 
-def test_the_exact_algorithm_takes_over_where_the_linear_program_fails(checked, monkeypatch):
-    monkeypatch.setattr(diving, "dive", lambda _task, start, _alpha, _budget: start)
+def test_the_exact_algorithm_needs_no_regrouping(checked, monkeypatch):
+    monkeypatch.setattr(search, "regrouped", lambda _task, start, *_: start)
     graph = generate("line-bipartite", n=60, weights="integer")
     assert checked(graph).status == "optimal"
     monkeypatch.setattr(search._Search, "_gls", lambda *_: None)
@@ -150,10 +149,8 @@ def test_a_large_sparse_graph_gets_a_good_cover_without_any_time(checked):
 
 @pytest.mark.parametrize("complement", [False, True])
 def test_a_run_without_kernels_still_gives_a_greedy_cover(checked, monkeypatch, complement):
-    for module, name in ((covering.task, "_keep_compatible"), (covering.check, "_are_uniform")):
-        monkeypatch.setattr(
-            module, name, Mock(side_effect=AssertionError, py_func=getattr(module, name).py_func)
-        )
+    kernel = Mock(side_effect=AssertionError, py_func=covering.task._keep_compatible.py_func)
+    monkeypatch.setattr(covering.task, "_keep_compatible", kernel)
     monkeypatch.setattr(search, "search_orders", None)
     result = checked(generate("gnp", n=60, p=0.5), complement, compiled=False)
     assert 1 < result.lower_bound < result.size < 20
@@ -190,31 +187,26 @@ def test_a_run_that_ends_before_its_stable_set_is_not_finished(checked, monkeypa
         return bound
 
     monkeypatch.setattr(CoverTask, "heaviest_stable_set", lambda *_: (np.zeros(0, dtype=int), False))
-    monkeypatch.setattr(lower_bounds, "theta_ceiling", last_step)
+    monkeypatch.setattr(search, "theta_ceiling", last_step)
     result = checked(graph, budget=budget)
     assert graph.weight_of([label - 1 for label in result.stable_set]) < result.size
     assert (result.status, result.stop_reason) == ("optimal", "interrupted")
 
 
-def test_a_failure_of_highs_leaves_the_cover_to_the_exact_algorithm(checked, monkeypatch):
-    monkeypatch.setattr("highspy.Highs.run", lambda _: highspy.HighsStatus.kError)
-    assert checked(generate("line-bipartite", n=60, weights="integer")).status == "optimal"
-
-
 @pytest.mark.parametrize(
     ("cliques", "complement"),
     [
-        ([([0, 1], 1), ([2], 1), ([2], 1)], False),
+        ([([0, 1], 1), ([2], 2)], False),
+        ([([0, 2], 1), ([1], 1)], False),
         ([([0, 1], 1)], False),
         ([([0, 1], 1), ([2], 1)], True),
         ([([0, 0], 1), ([1], 1), ([2], 1)], True),
-        ([([0, 1], 2), ([0, 1], -1), ([1, 2], 1), ([1], -1)], False),
+        ([([0, 1], 2), ([0], -1), ([1, 2], 1), ([1], -2)], False),
     ],
 )
 def test_the_check_refuses_what_is_no_cover(cliques, complement):
     task = CoverTask(Graph.from_edges(3, [(0, 1), (1, 2)]), complement, np.ones(3, dtype=np.int64))
-    sets, times = zip(*cliques, strict=True)
-    assert not is_cover(task, np.concatenate(sets), np.cumsum([0, *map(len, sets)]), np.array(times))
+    assert not is_cover(task, {tuple(members): times for members, times in cliques})
 
 
 def test_a_weight_that_is_no_integer_is_refused_by_name():
@@ -230,7 +222,7 @@ def test_a_wrong_cover_is_never_returned(monkeypatch):
 
 @pytest.mark.slow
 def test_an_edge_colouring_in_which_every_vertex_is_tight(checked):
-    """A sum of permutation matrices is split into permutations again. The linear program is slow on this."""
+    """A sum of permutation matrices is split into permutations again."""
     side, random = 22, np.random.default_rng(0)
     factors = random.integers(1, 50, 100).tolist()
     weights = sum(factor * np.eye(side, dtype=int)[random.permutation(side)] for factor in factors)

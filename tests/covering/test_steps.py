@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from thetaset.covering.diving import dive
 from thetaset.covering.gls import gls_cover
 from thetaset.covering.greedy import greedy_cover, search_orders
 from thetaset.covering.lower_bounds import finds_odd_hole, theta_ceiling
+from thetaset.covering.regrouping import regrouped
 from thetaset.covering.task import CoverTask, size_of
 from thetaset.graph import Graph
 from thetaset.instances import generate
@@ -39,15 +39,27 @@ def singletons(task):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("complement", [False, True])
 @pytest.mark.parametrize("heaviest", [1, 20, 10**25])
-def test_the_exact_algorithm_and_the_linear_program_each_reach_alpha(check, family, complement, heaviest):
+def test_the_exact_algorithm_reaches_alpha(check, family, complement, heaviest):
     for seed in range(2):
         graph = generate(family, n=24, seed=seed)
         graph = graph.with_weights([1 + (v + seed) ** (v + 7) % heaviest for v in range(graph.n)])
         task = task_of(graph, complement)
         vertices, alpha = maximum_set(task)
-        for cliques in (gls_cover(task, vertices, Budget()), dive(task, singletons(task), alpha, Budget())):
-            check(graph, [((clique + 1).tolist(), times) for clique, times in cliques], complement)
-            assert size_of(cliques) == alpha
+        cliques = gls_cover(task, vertices, Budget())
+        check(graph, [((clique + 1).tolist(), times) for clique, times in cliques], complement)
+        assert size_of(cliques) == alpha
+
+
+@pytest.mark.parametrize("complement", [False, True])
+@pytest.mark.parametrize("heaviest", [1, 20, 10**25])
+def test_regrouping_beats_the_greedy_covers(check, complement, heaviest):
+    graph = generate("gnp", n=50, p=0.5)
+    graph = graph.with_weights([1 + (v + 2) ** (v + 87) % heaviest for v in range(graph.n)])
+    task = task_of(graph, complement)
+    greedy = min(size_of(greedy_cover(task, task.demands, order, Budget())) for order in search_orders(task))
+    cliques = regrouped(task, singletons(task), greedy - 1, 100, Budget())
+    check(graph, [((clique + 1).tolist(), times) for clique, times in cliques], complement)
+    assert size_of(cliques) < greedy
 
 
 def test_the_exact_algorithm_gives_up_on_an_odd_cycle():

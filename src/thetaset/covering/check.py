@@ -1,46 +1,33 @@
 """Checking an answer against the graph's edges, with none of the code that found it."""
 
 import math
+from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from thetaset.covering.task import CoverTask, Demands
+from thetaset.covering.task import CoverTask
 from thetaset.runtime.arrays import Ints
-from thetaset.runtime.jit import kernel
 
 
-def is_cover(task: CoverTask, members: Ints, starts: Ints, times: Demands) -> bool:
-    """Whether the sets members[starts[k]:starts[k + 1]] are cliques that, used `times`, meet each demand."""
+def is_cover(task: CoverTask, uses: Mapping[tuple[int, ...], int]) -> bool:
+    """Whether the sets are cliques in increasing order that, used so many times, meet each demand."""
+    graph, times = task.graph, np.array(list(uses.values()), dtype=task.demands.dtype)
+    members, sizes = np.fromiter(chain(*uses), np.int64), np.fromiter(map(len, uses), np.int64)
     covered = np.zeros_like(task.demands)
-    np.add.at(covered, members, np.repeat(times, np.diff(starts)))
-    meets_demands = bool(np.all(times > 0)) and np.array_equal(covered, task.demands)
-    are_uniform = task.runnable(_are_uniform)
-    return meets_demands and are_uniform(*task.graph.csr, members, starts, not task.complement)
+    np.add.at(covered, members, np.repeat(times, sizes))
+    sets = csr_array((np.ones(len(members), np.int32), members, np.cumsum([0, *sizes])), (len(uses), graph.n))
+    low, high = graph.edges.T
+    is_upward = graph.degrees[low] <= graph.degrees[high]  # few arcs leave a hub, so the product is sparse
+    ends = np.where(is_upward, low, high), np.where(is_upward, high, low)
+    arcs = csr_array((np.ones(graph.m, np.int32), ends), (graph.n, graph.n))
+    pairs = 0 if task.complement else sizes * (sizes - 1) // 2
+    are_cliques = sets.has_canonical_format and np.all(((sets @ arcs) * sets).sum(axis=1) == pairs)
+    return bool(are_cliques and np.all(times > 0) and np.array_equal(covered, task.demands))
 
 
 def is_stable(task: CoverTask, vertices: Ints) -> bool:
     """Whether the vertices are a stable set of the graph that is covered."""
     edges = math.comb(len(vertices), 2) if task.complement else 0
     return len(np.unique(vertices)) == len(vertices) and int(task.graph.edges_within(vertices).sum()) == edges
-
-
-@kernel
-def _are_uniform(arc_starts: Ints, targets: Ints, members: Ints, starts: Ints, adjacent: bool) -> bool:
-    """Whether the vertices of each set are distinct, and all adjacent or all not."""
-    last_set = np.zeros(len(arc_starts) - 1, dtype=np.int64)
-    for number in range(1, len(starts)):
-        if starts[number] - starts[number - 1] == 1:
-            continue
-        vertices, edges = members[starts[number - 1] : starts[number]], 0
-        for vertex in vertices:
-            if last_set[vertex] == number:
-                return False
-            last_set[vertex] = number
-        for vertex in vertices:
-            for other in targets[arc_starts[vertex] : arc_starts[vertex + 1]]:
-                if other > vertex:
-                    break
-                edges += int(last_set[np.uint32(other)] == number)
-        if 2 * edges != (len(vertices) * (len(vertices) - 1) if adjacent else 0):
-            return False
-    return True

@@ -5,7 +5,7 @@ The argument is that of Grötschel, Lovász and Schrijver, Polynomial algorithms
 
 import numpy as np
 
-from thetaset.covering.task import Cliques, CoverTask, take
+from thetaset.covering.task import Cliques, CoverTask
 from thetaset.runtime.arrays import Bools, Ints
 from thetaset.runtime.budget import Budget
 
@@ -36,7 +36,9 @@ def gls_cover(task: CoverTask, maximum_set: Ints, budget: Budget) -> Cliques | N
             return None
         room = alpha - int(demands[rival].sum())
         times = min(room, int(demands[clique].min()))
-        cliques += take(clique, times, demands)
+        if times:
+            cliques.append((clique, times))
+        demands[clique] -= times
         alpha -= times
         if times == room:
             memberships[rival] += 1
@@ -52,9 +54,7 @@ def _clique_of_weight(
     order = order[wanted[order]]
     clique = task.greedy_clique(order)
     if weights[clique].sum() < goal:
-        clique = task.heavy_clique(weights, budget)
-    if weights[clique].sum() < goal:
-        clique, _ = task.heaviest_clique(weights, budget)
+        clique, _ = task.opposite().heaviest_stable_set(weights, budget)
     if weights[clique].sum() < goal:
         return None
     return task.greedy_clique(np.concatenate([clique, order[~np.isin(order, clique)]]))

@@ -7,21 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from thetaset.combinatorics import cliques as compiled
-from thetaset.covering.task import (
-    CLIQUE_SECONDS,
-    MEMBER_SECONDS,
-    Cliques,
-    CoverTask,
-    Demands,
-    inverse,
-    singletons,
-)
+from thetaset.covering.task import CLIQUE_SECONDS, MEMBER_SECONDS, Cliques, CoverTask, Demands, singletons
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import Budget
 from thetaset.runtime.jit import kernel
 
-SHARE_OF_A_PASS = 0.05
-"""The share of the budget that it may take to list the members of one pass's large cliques."""
+_SHARE_OF_A_PASS = 0.05
+"""The share of the budget that it may take to list the members of one pass's cliques."""
 _LARGE = 32
 _BATCH = 16
 _FEW_EDGES_PER_VERTEX = 10
@@ -33,7 +25,7 @@ def greedy_cover(task: CoverTask, demands: Demands, order: Ints, budget: Budget)
     The budget must also do for checking and listing the cover. When it ends, the vertices left stand alone.
     """
     demands, seconds = demands.copy(), budget.remaining()
-    room = len(order) + int(min(SHARE_OF_A_PASS * seconds / MEMBER_SECONDS, 2**62))
+    room = int(min(_SHARE_OF_A_PASS * seconds / MEMBER_SECONDS, 2**62))
     finishing = min(CLIQUE_SECONDS * len(order), seconds / 3)  # for those that may stand alone
     cliques: Cliques = []
     counted = 0
@@ -51,37 +43,22 @@ def greedy_cover(task: CoverTask, demands: Demands, order: Ints, budget: Budget)
 def _passes(task: CoverTask, demands: Demands, order: Ints, room: int) -> Iterator[tuple[Ints, int]]:
     """Cliques with their multiplicities, by which the caller must lower the demands.
 
-    Each greedy clique finishes one vertex, so a colouring with n different weights has n classes, with on
-    the order of n² members. Once those exceed `room`, a second pass covers the multiples of a step that is
-    coarse enough to fit. The remainders are small, and are covered by their binary digits.
+    Each clique is used until one of its vertices is finished, so a colouring with n different weights has
+    n classes, with on the order of n² members. If those may exceed `room`, a pass covers only the multiples
+    of a step that is coarse enough to fit, and leaves the remainders to a pass with half the room.
     """
-    members = 0
-    for clique, times in _greedy_cliques(task, demands.copy(), order):
-        yield clique, times
-        members += len(clique) if len(clique) > _LARGE else 0
-        if members > room:
-            break
-    if not demands.any():
-        return
-    step = 1 + int(demands.sum()) // room
-    for clique, times in _greedy_cliques(task, demands // step, order):
-        yield clique, times * step
-    for clique, _ in _greedy_cliques(task, np.minimum(demands, 1), order):
-        remainders = demands[clique]
-        for digit in range(int(remainders.max()).bit_length()):
-            if len(part := clique[remainders >> digit & 1 == 1]):
-                yield part, 1 << digit
-
-
-def _greedy_cliques(task: CoverTask, demands: Demands, order: Ints) -> Iterator[tuple[Ints, int]]:
-    """Use each clique until one of its vertices is finished, and lower the demands."""
-    rank, wanted = inverse(order), demands > 0
-    for vertex in order.tolist():
-        while wanted[vertex]:
-            clique = task.clique_around(vertex, order, rank, wanted)
-            times = int((left := demands[clique]).min())
-            demands[clique], wanted[clique] = left - times, left > times
-            yield clique, times
+    n, rank = len(order), np.argsort(order)
+    most_members = n * n if task.complement else n + 2 * task.graph.m
+    while demands.any():
+        step = 1 if most_members <= room else -(-int(demands.max()) // max(room // n, 2))
+        left, room = demands // step, room // 2
+        wanted = left > 0
+        for place, vertex in enumerate(order.tolist()):
+            while wanted[vertex]:
+                clique = task.grown_clique(order[place : place + 1], order, rank, wanted)
+                times = int((before := left[clique]).min())
+                left[clique], wanted[clique] = before - times, before > times
+                yield clique, times * step
 
 
 def sparse_cover(task: CoverTask) -> Cliques | None:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Hashable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from thetaset.covering.check import is_cover, is_stable
-from thetaset.covering.greedy import SHARE_OF_A_PASS, greedy_cover, search_orders, sparse_cover
+from thetaset.covering.colouring import ColouringSearch
+from thetaset.covering.gls import gls_cover
+from thetaset.covering.greedy import greedy_cover, search_orders, sparse_cover
+from thetaset.covering.lower_bounds import finds_odd_hole, theta_ceiling
+from thetaset.covering.regrouping import regrouped
 from thetaset.covering.task import Cliques, CoverTask, singletons, size_of
-from thetaset.errors import InputError, SearchFailure
+from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import Budget, clock
@@ -25,10 +28,10 @@ _GREEDY_GRACE = 1.0
 _MOST_UNCOMPILED_EDGES = 10**6
 _IMPERFECT_SECONDS = 1.0
 """What `auto` gets for a stable set in a graph that is not perfect, where it could take for ever."""
-_DIVE_SECONDS, _DIVE_VERTICES = 6.0, 1000
-"""What the linear program gets. On a larger graph that may be perfect, this grows with n²."""
 _FIRST_PATIENCE, _LAST_PATIENCE = 25, 60
-"""The idle turns that end the search for a colouring: before θ, and after it if there is no time limit."""
+"""The idle turns that end the search for a cover: before θ, and after it if there is no time limit."""
+_TURN_SECONDS = 0.1
+"""Regrouping also ends after this long for each turn of its patience."""
 _MOST_TABU_CELLS = 10**7
 
 
@@ -90,40 +93,25 @@ def cover(
         search.run()
     else:
         search.run_without_kernels()
-    members, starts, times = _distinct(search.cliques)
-    is_valid = is_cover(task, members, starts, np.array(times, dtype=demands.dtype))
-    if not (is_valid and is_stable(task, search.stable_set) and search.lower_bound <= sum(times)):
+    uses: Counter[tuple[int, ...]] = Counter()
+    for clique, times in search.cliques:
+        uses[tuple(sorted(clique.tolist()))] += times
+    if not (is_cover(task, uses) and is_stable(task, search.stable_set)) or search.lower_bound > uses.total():
         raise RuntimeError("cover found an answer that does not pass its check")
-    labels = np.fromiter(task.graph.labels, dtype=object, count=len(kept))
-    names = labels[members].tolist()
+    cliques, label = sorted(uses), task.graph.labels.__getitem__
     return Cover(
         n=graph.n,
         m=math.comb(graph.n, 2) - graph.m if complement else graph.m,
-        cliques=tuple(frozenset(names[begin:end]) for begin, end in pairwise(starts.tolist())),
-        multiplicities=tuple(times),
-        size=sum(times),
+        cliques=tuple(frozenset(map(label, clique)) for clique in cliques),
+        multiplicities=tuple(uses[clique] for clique in cliques),
+        size=uses.total(),
         lower_bound=search.lower_bound,
         status="optimal" if search.is_closed else "feasible",
         stop_reason=search.stop_reason,
         seconds=clock.now() - started,
-        stable_set=frozenset(labels[search.stable_set].tolist()),
+        stable_set=frozenset(map(label, search.stable_set.tolist())),
         bound_reason=search.bound_reason,
     )
-
-
-def _distinct(cliques: Cliques) -> tuple[Ints, Ints, list[int]]:
-    """The members of the distinct cliques in lexicographic order, where each starts, and their uses."""
-    sizes = np.array([len(clique) for clique, _ in cliques], dtype=np.int64)
-    members = np.repeat(np.arange(len(sizes)) << 32, sizes)
-    members |= np.concatenate([members[:0], *(clique for clique, _ in cliques)])
-    listed = np.sort(members).astype(">i4").tobytes()  # the low halves; big-endian bytes sort as numbers do
-    times_used: dict[bytes, int] = {}
-    for (clique, times), end in zip(cliques, np.cumsum(4 * sizes).tolist(), strict=True):
-        key = listed[end - 4 * len(clique) : end]
-        times_used[key] = times_used.get(key, 0) + times
-    keys = sorted(times_used)
-    members = np.frombuffer(b"".join(keys), dtype=">i4").astype(np.int64)
-    return members, np.cumsum([0, *map(len, keys)]) // 4, [times_used[key] for key in keys]
 
 
 class _Search:
@@ -161,16 +149,14 @@ class _Search:
     def run(self) -> None:
         """Take the steps in turn. Each gets its share of the time that finishing the cover leaves."""
         self._greedy()
-        last_share = 1 if self._graph_to_colour() is None else 0.5
         last_patience = _LAST_PATIENCE if self._budget.remaining() == math.inf else math.inf
         shares: dict[Callable[[Budget], None], float] = {
             self._stable_set: 0.3,
-            self._dive: 0.3,
-            partial(self._colour, _FIRST_PATIENCE): 0.3,
-            self._gls: 0.9,
-            self._theta: last_share,
-            self._stable_set_again: last_share,
-            partial(self._colour, last_patience): 1,
+            self._gls: 0.8,
+            partial(self._improve, _FIRST_PATIENCE): 0.3,
+            self._theta: 0.5,
+            self._stable_set_again: 0.5,
+            partial(self._improve, last_patience): 1,
         }
         for step, share in shares.items():
             budget = self._budget.limited(share * (self._budget.remaining() - self._finishing))
@@ -184,7 +170,7 @@ class _Search:
         order = np.argsort(-task.graph.degrees if task.complement else task.graph.degrees, kind="stable")
         if task.graph.m <= _MOST_UNCOMPILED_EDGES:
             self._offer_cover(greedy_cover(task, task.demands, order, Budget(_GREEDY_GRACE)))
-            self._offer_stable_set(task.greedy_stable_set(order))
+            self._offer_stable_set(task.opposite().greedy_clique(order))
 
     def _offer_cover(self, cliques: Cliques | None) -> None:
         if cliques is not None and (size := size_of(cliques)) < self._size:
@@ -211,15 +197,12 @@ class _Search:
             own_budget = budget.limited(budget.remaining() - self._finishing)
         for order in search_orders(task):
             self._offer_cover(greedy_cover(task, task.demands, order, own_budget))
-            self._offer_stable_set(task.greedy_stable_set(order))
+            self._offer_stable_set(task.opposite().greedy_clique(order))
             own_budget = budget.limited(budget.remaining() - self._finishing)
-            self._cut_short |= self._finishing > SHARE_OF_A_PASS * budget.remaining()  # by coarser steps
             if self.is_closed or own_budget.expired():
                 return
 
     def _stable_set(self, budget: Budget) -> None:
-        with clock.paused():
-            from thetaset.covering.lower_bounds import finds_odd_hole
         self._is_imperfect = finds_odd_hole(self._task.graph, self._task.seed, budget)
         self._solve(budget.limited(_IMPERFECT_SECONDS if self._is_imperfect else None))
 
@@ -234,40 +217,23 @@ class _Search:
         if proved and not self._is_imperfect:
             self._alpha = self._stable_weight
 
-    def _colour(self, patience: float, budget: Budget) -> None:
-        with clock.paused():
-            from thetaset.covering.colouring import ColouringSearch
-        if (graph := self._graph_to_colour()) is not None:
-            search = ColouringSearch(graph, self.cliques, self.lower_bound, self._task.seed)
+    def _improve(self, patience: float, budget: Budget) -> None:
+        """Colour the complement if there are no weights and it is small enough; else regroup the cliques."""
+        task = self._task
+        is_suited = not task.graph.weighted and task.graph.n * self._size <= _MOST_TABU_CELLS
+        if is_suited and (graph := task.built(not task.complement)) is not None:
+            search = ColouringSearch(graph, self.cliques, self.lower_bound, task.seed)
             search.run(self.stable_set, patience, budget)
             self._offer_cover(search.classes)
             self._offer_bound(search.bound, "sat")
-
-    def _graph_to_colour(self) -> Graph | None:
-        """The complement of the graph that is covered, if the search for a colouring can help."""
-        task, is_over = self._task, self.is_closed or self._budget.expired()
-        is_suited = not task.graph.weighted and task.graph.n * self._size <= _MOST_TABU_CELLS
-        return task.built(not task.complement) if is_suited and not is_over else None
-
-    def _dive(self, budget: Budget) -> None:
-        with clock.paused():
-            from thetaset.covering.diving import dive
-        if self._is_imperfect and self._task.complement and not self._task.graph.weighted:
-            return  # tabu search colours better
-        growth = 1 if self._alpha is None else max(self._task.graph.n / _DIVE_VERTICES, 1) ** 2
-        with suppress(SearchFailure):  # the exact algorithm is still to come
-            self._offer_cover(
-                dive(self._task, self.cliques, self._alpha, budget.limited(growth * _DIVE_SECONDS))
-            )
+        else:
+            turns = budget.limited(patience * _TURN_SECONDS)
+            self._offer_cover(regrouped(task, self.cliques, self.lower_bound, patience, turns))
 
     def _theta(self, budget: Budget) -> None:
-        from thetaset.covering.lower_bounds import theta_ceiling
-
         self._offer_bound(theta_ceiling(self._task, self._size, budget), "theta")
 
     def _gls(self, budget: Budget) -> None:
-        from thetaset.covering.gls import gls_cover
-
         if self._alpha is not None:
             self._offer_cover(gls_cover(self._task, self.stable_set, budget))
 

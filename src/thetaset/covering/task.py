@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -23,9 +23,7 @@ Cliques: TypeAlias = list[tuple[Ints, int]]
 """Cliques, each with the number of times that it is used."""
 
 _MOST_BUILT_EDGES = 3_000_000
-_MOST_FOR_LOCAL_SEARCH = 2000
-_LOCAL_SEARCH_EFFORT = 0.5
-CLIQUE_SECONDS, MEMBER_SECONDS, _ARC_SECONDS = 4e-6, 3e-7, 1e-9
+CLIQUE_SECONDS, MEMBER_SECONDS, _ARC_SECONDS = 6e-6, 5e-7, 4e-9
 """What it takes to check and list a cover: for each clique, each of its members, and each of their arcs."""
 
 
@@ -48,7 +46,7 @@ class CoverTask:
     threads: int = 1
     seed: int = 0
     compiled: bool = True
-    """False runs the greedy steps and the check as plain Python."""
+    """False runs the greedy steps as plain Python."""
 
     @cached_property
     def _hits(self) -> Ints:
@@ -63,9 +61,9 @@ class CoverTask:
         """`graph`, or its complement unless that is too large."""
         return self._complement if complement else self.graph
 
-    def runnable(self, function: Any) -> Any:
-        """The kernel, or unless `compiled` its Python function."""
-        return function if self.compiled else getattr(function, "py_func", function)
+    def opposite(self) -> CoverTask:
+        """The task in which cliques and stable sets have changed places."""
+        return replace(self, complement=not self.complement)
 
     def finishing_seconds(self, cliques: list[Ints]) -> float:
         """About how long it takes to check these cliques and to list them by their labels."""
@@ -75,56 +73,28 @@ class CoverTask:
 
     def greedy_clique(self, candidates: Ints) -> Ints:
         """Go through the distinct candidates, and take each that forms a clique with those taken so far."""
-        return self._greedy(candidates, not self.complement)
-
-    def greedy_stable_set(self, candidates: Ints) -> Ints:
-        """As `greedy_clique`, for a stable set."""
-        return self._greedy(candidates, self.complement)
-
-    def _greedy(self, candidates: Ints, adjacent: bool) -> Ints:
+        keep = _keep_compatible if self.compiled else getattr(_keep_compatible, "py_func", _keep_compatible)
         taken = candidates.astype(np.int64)
-        return taken[: self.runnable(_keep_compatible)(*self.graph.csr, taken, adjacent, self._hits)].copy()
+        return taken[: keep(*self.graph.csr, taken, not self.complement, self._hits)].copy()
 
-    def clique_around(self, vertex: int, order: Ints, rank: Ints, allowed: Bools) -> Ints:
-        """The greedy clique of a vertex and the `allowed` ones, tried in `order`, whose inverse is `rank`."""
+    def grown_clique(self, clique: Ints, order: Ints, rank: Ints, allowed: Bools) -> Ints:
+        """Extend a clique greedily by the `allowed` vertices, tried in `order`, whose inverse is `rank`."""
         if self.complement:
-            others = order[allowed[order] & (order != vertex)]
-        else:
-            others = self.graph.neighbors(vertex)
+            others = order[(allowed & ~self.graph.mask(clique))[order]]
+        else:  # a member comes twice, but is refused then, since it is not its own neighbour
+            others = self.graph.neighbors(clique[0])
             others = order[np.sort(rank[others[allowed[others]]])]
-        return self.greedy_clique(np.concatenate([[vertex], others]))
-
-    def heavy_clique(self, weights: Ints, budget: Budget) -> Ints:
-        """The heaviest clique that a few milliseconds of local search find, if the weights are few enough."""
-        support = np.flatnonzero(weights)
-        if len(support) > _MOST_FOR_LOCAL_SEARCH:
-            return support[:0]
-        solution = run_method(
-            self.graph.subgraph(support).with_weights(weights[support]),
-            find_method("local-search"),
-            {"effort": _LOCAL_SEARCH_EFFORT},
-            seed=self.seed,
-            budget=budget,
-            complement=not self.complement,
-        )
-        return support[list(solution.vertices)]
-
-    def heaviest_clique(self, weights: Demands, budget: Budget) -> tuple[Ints, bool]:
-        """The heaviest clique that `auto` finds, and whether it is proved to be a maximum one."""
-        return self._heaviest(weights, not self.complement, budget)
+        return self.greedy_clique(np.concatenate([clique, others]))
 
     def heaviest_stable_set(self, weights: Demands, budget: Budget) -> tuple[Ints, bool]:
-        """As `heaviest_clique`, for a stable set."""
-        return self._heaviest(weights, self.complement, budget)
-
-    def _heaviest(self, weights: Demands, adjacent: bool, budget: Budget) -> tuple[Ints, bool]:
+        """The heaviest stable set that `auto` finds, and whether it is proved to be a maximum one."""
         solution = run_method(
             self.graph.with_weights(weights),
             find_method("auto"),
             seed=self.seed,
             budget=budget,
             threads=self.threads,
-            complement=adjacent,
+            complement=self.complement,
         )
         return np.array(solution.vertices, dtype=np.int64), solution.status == "optimal"
 
@@ -133,24 +103,6 @@ def singletons(demands: Demands) -> Cliques:
     """The cover in which each vertex stands alone."""
     wanted = np.flatnonzero(demands)
     return list(zip(wanted[:, None], demands[wanted].tolist(), strict=True))
-
-
-def take(clique: Ints, times: int, demands: Demands) -> Cliques:
-    """Use a clique up to so many times, and lower the demands. A vertex leaves it once its demand is met."""
-    taken = []
-    while times and len(clique := clique[demands[clique] > 0]):
-        share = min(times, int(demands[clique].min()))
-        demands[clique] -= share
-        taken.append((clique, share))
-        times -= share
-    return taken
-
-
-def inverse(order: Ints) -> Ints:
-    """The position of each vertex in an order of all of them."""
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
-    return rank
 
 
 @kernel
