@@ -14,27 +14,47 @@ from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.budget import Budget, clock
 
 _SLICE_SECONDS = 0.2
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
-class _Program:
-    """A model that HiGHS minimises, with its own `options`. A refused call raises `SearchFailure`."""
+class PackingProgram:
+    """max cᵀx with 0 ≤ x ≤ `upper`, and x(S) ≤ limit for each set S that has been added.
 
-    _sign: int
-    """What makes HiGHS's multipliers of the rows nonnegative."""
+    `options` are HiGHS's own. A refused call raises `SearchFailure`.
 
-    def __init__(self, **options: float) -> None:
-        self._highs, self._iterations = highspy.Highs(), 200
+    >>> program = PackingProgram(np.ones(3))
+    >>> program.add([np.array(pair) for pair in ([0, 1], [1, 2], [0, 2])])
+    >>> program.run_simplex(Budget()), program.solution()[0].tolist()
+    (True, [0.5, 0.5, 0.5])
+    """
+
+    def __init__(self, costs: Floats, upper: float = math.inf, **options: float) -> None:
+        self._highs, self._iterations, n = highspy.Highs(), 200, len(costs)
         self._set(output_flag=False, presolve="off", threads=1, **options)
+        status = self._highs.addCols(n, -costs, np.zeros(n), np.full(n, upper), 0, [], [], [])
+        self._check(status, "add columns")
 
-    def run_simplex(self, budget: Budget, cutoff: float = -math.inf, *, primal: bool = False) -> bool:
-        """Go on from the last basis, and say whether the optimum was reached.
+    def set_bounds(self, vertices: Ints, lower: Floats, upper: Floats) -> None:
+        """Replace the bounds of these vertices."""
+        status = self._highs.changeColsBounds(len(vertices), vertices.astype(np.int32), lower, upper)
+        self._check(status, "change the bounds")
 
-        The dual method suits new rows and bounds, and stops once a packing's value is below `cutoff`. The
-        primal one suits new columns. The budget is polled between slices of iterations.
+    def add(self, sets: Sequence[Ints], limits: Floats | float = 1.0) -> None:
+        """Add a row for each set."""
+        starts, members = row_lists(sets)
+        bounds = np.full(len(sets), -math.inf), np.full(len(sets), limits, dtype=float)
+        entries = len(members), starts[:-1], members, np.ones(len(members))
+        self._check(self._highs.addRows(len(sets), *bounds, *entries), "add rows")
+
+    def delete(self, rows: Ints) -> None:
+        """Delete the rows with these numbers. The others keep their order."""
+        self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "delete rows")
+
+    def run_simplex(self, budget: Budget, cutoff: float = -math.inf) -> bool:
+        """Go on from the last basis by the dual method, and say whether the optimum was reached.
+
+        It stops once the value is below `cutoff`. The budget is polled between slices of iterations.
         """
-        strategy = _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX
-        self._set(solver="simplex", simplex_strategy=strategy, objective_bound=-cutoff)
+        self._set(solver="simplex", objective_bound=-cutoff)
         while True:
             self._set(simplex_iteration_limit=self._iterations)
             started = clock.now()
@@ -66,7 +86,7 @@ class _Program:
         solution = self._highs.getSolution()
         if not (solution.value_valid and solution.dual_valid):
             raise self._failure("gave no solution")
-        return np.nan_to_num(solution.col_value), np.maximum(self._sign * np.nan_to_num(solution.row_dual), 0)
+        return np.nan_to_num(solution.col_value), np.maximum(-np.nan_to_num(solution.row_dual), 0)
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -88,66 +108,6 @@ class _Program:
     def _failure(self, what: str) -> SearchFailure:
         status = self._highs.modelStatusToString(self._highs.getModelStatus())
         return SearchFailure(f"HiGHS {self._highs.version()} {what} ({status})")
-
-
-class PackingProgram(_Program):
-    """max cᵀx with 0 ≤ x ≤ `upper`, and x(S) ≤ limit for each set S that has been added.
-
-    >>> program = PackingProgram(np.ones(3))
-    >>> program.add([np.array(pair) for pair in ([0, 1], [1, 2], [0, 2])])
-    >>> program.run_simplex(Budget()), program.solution()[0].tolist()
-    (True, [0.5, 0.5, 0.5])
-    """
-
-    _sign = -1
-
-    def __init__(self, costs: Floats, upper: float = math.inf, **options: float) -> None:
-        super().__init__(**options)
-        n = len(costs)
-        self._check(
-            self._highs.addCols(n, -costs, np.zeros(n), np.full(n, upper), 0, [], [], []), "add columns"
-        )
-
-    def set_bounds(self, vertices: Ints, lower: Floats, upper: Floats) -> None:
-        """Replace the bounds of these vertices."""
-        status = self._highs.changeColsBounds(len(vertices), vertices.astype(np.int32), lower, upper)
-        self._check(status, "change the bounds")
-
-    def add(self, sets: Sequence[Ints], limits: Floats | float = 1.0) -> None:
-        """Add a row for each set."""
-        starts, members = row_lists(sets)
-        bounds = np.full(len(sets), -math.inf), np.full(len(sets), limits, dtype=float)
-        entries = len(members), starts[:-1], members, np.ones(len(members))
-        self._check(self._highs.addRows(len(sets), *bounds, *entries), "add rows")
-
-    def delete(self, rows: Ints) -> None:
-        """Delete the rows with these numbers. The others keep their order."""
-        self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "delete rows")
-
-
-class CoveringProgram(_Program):
-    """The dual: min Σ y(S) over the sets S that have been added, with Σ {y(S): v ∈ S} ≥ demand(v).
-
-    Its bases have the order n however many sets there are, which suits column generation.
-    """
-
-    _sign = 1
-
-    def __init__(self, n: int) -> None:
-        super().__init__()
-        self._check(self._highs.addRows(n, np.zeros(n), np.full(n, math.inf), 0, [], [], []), "add rows")
-
-    def set_demands(self, demands: Floats) -> None:
-        """Replace the demands, which are 0 at first."""
-        for row, least in enumerate(demands.tolist()):  # highspy 1.11 has no call for many rows
-            self._check(self._highs.changeRowBounds(row, least, math.inf), "change the bounds")
-
-    def add(self, sets: Sequence[Ints]) -> None:
-        """Add a column for each set."""
-        (starts, members), count = row_lists(sets), len(sets)
-        bounds = np.zeros(count), np.full(count, math.inf)
-        entries = len(members), starts[:-1], members, np.ones(len(members))
-        self._check(self._highs.addCols(count, np.ones(count), *bounds, *entries), "add columns")
 
 
 def row_lists(sets: Sequence[Ints]) -> tuple[Ints, Ints]:
