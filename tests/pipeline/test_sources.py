@@ -1,5 +1,6 @@
 """The hashes of source code hold all that a job runs, and nothing of the Python that reads it."""
 
+import ast
 import subprocess
 import sys
 from pathlib import Path
@@ -36,7 +37,9 @@ def code_in(*folders):
 
 
 def has_code(path):
-    return path.name != "warm_up.py" and bool(sources._parsed(path).body)
+    return path.name != "warm_up.py" and not all(
+        isinstance(s, ast.Expr) for s in ast.parse(path.read_bytes()).body
+    )
 
 
 def test_what_is_imported_by_name_is_in_the_hash():
@@ -59,13 +62,32 @@ def test_every_module_that_a_method_runs_is_in_its_hash():
 
 @pytest.mark.parametrize(
     "source",
-    ["import thetaset\nthetaset.solve\n", "import thetaset as t\nt.solve\n", "from thetaset import solve\n"],
+    [
+        "import thetaset\nthetaset.solve\n",
+        "import thetaset as t\nt.solve\n",
+        "from thetaset import solve\n",
+        "from thetaset import *\n",
+    ],
 )
 def test_a_users_method_depends_on_the_library_functions_that_it_calls(tmp_path, source):
     (tmp_path / "calls.py").write_text(source)
     (tmp_path / "plain.py").write_text("from thetaset import Method, Outcome\nproblem.theta\n")
     assert code_in("methods/auto") <= sources.script_files(tmp_path / "calls.py")
     assert code_in("methods/auto").isdisjoint(sources.script_files(tmp_path / "plain.py"))
+
+
+def test_a_users_method_depends_on_the_neighbours_that_it_imports(tmp_path):
+    files = {
+        "own.py": "import tools.a\ndef f():\n  from plain import *\nif TYPE_CHECKING:\n  import unused\n",
+        "tools/a.py": "from . import b, NAME\nfrom ..top import c\n",
+        **dict.fromkeys(["plain.py", "unused.py", "top.py", "tools/__init__.py", "tools/b.py"], ""),
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert sources.script_files(tmp_path / "own.py") == {
+        tmp_path / name for name in files.keys() - {"unused.py"}
+    }
 
 
 def test_the_hash_is_the_same_in_every_python(tmp_path):

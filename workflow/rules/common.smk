@@ -49,10 +49,13 @@ resource_scopes:
     group_slots="local",
 
 
-def command(arguments, module="thetaset.pipeline"):
-    """Run the thetaset that this Snakemake has imported, with conda on the libraries of the job's environment."""
-    python = 'PYTHONPATH="$THETASET_PATH" python' if session.uses_conda else '"$THETASET_PYTHON"'
-    return f"{python} -P -m {module} {arguments}"
+def python():
+    """It runs the thetaset that this Snakemake has imported, with conda on the libraries of the job's environment."""
+    return 'PYTHONPATH="$THETASET_PATH" python -P' if session.uses_conda else '"$THETASET_PYTHON" -P'
+
+
+def command(arguments):
+    return f'{python()} -S "$THETASET_PATH/thetaset/pipeline/__main__.py" {arguments}'
 
 
 def on_each_graph(step_and_inputs):

@@ -39,4 +39,4 @@ rule run_compile:
     conda:
         ENVIRONMENT
     shell:
-        command("compile {params.parts} --threads {threads} > {log} 2>&1", module="thetaset")
+        python() + " -m thetaset compile {params.parts} --threads {threads} > {log} 2>&1"

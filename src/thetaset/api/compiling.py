@@ -9,19 +9,17 @@ from __future__ import annotations
 import atexit
 import gc
 import os
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 from thetaset.api.warm_up import stages_of, warm_up
 from thetaset.runtime import kernel_cache
-from thetaset.runtime.budget import Budget, clock
+from thetaset.runtime.budget import Budget, clock, end_with_parent
 from thetaset.runtime.machine import available_memory
 
 if TYPE_CHECKING:
@@ -110,12 +108,7 @@ def _compile(parts: Sequence[str], threads: int, report: Callable[[str], None]) 
 def _prepare_worker() -> None:
     from multiprocessing import parent_process
 
-    def end_with_parent() -> None:
-        parent_process().join()  # type: ignore[union-attr]
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    end_with_parent(parent_process().join)  # type: ignore[union-attr]
     gc.set_threshold(1_000_000)  # the compiler makes millions of objects, and few of them are garbage yet
 
 
@@ -161,22 +154,10 @@ def _start_child(part: str, threads: int, lock: IO[bytes]) -> bool:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path)))}
     if os.environ.get("NUMBA_CACHE_DIR") or not kernel_cache.keeps_kernels():
         environment["NUMBA_CACHE_DIR"] = str(kernel_cache.writable_folder().parent)
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        f"from {__name__} import _compile; _compile([{part!r}], {threads}, print)",
-    ]
+    code = f"from {__name__} import _compile; _compile([{part!r}], {threads}, print)"
+    streams: Any = {"stdin": lock, "stdout": DEVNULL, "stderr": DEVNULL, "start_new_session": True}
     try:
-        _child = Popen(
-            command,
-            stdin=lock,
-            stdout=DEVNULL,
-            stderr=DEVNULL,
-            cwd=os.sep,
-            env=environment,
-            start_new_session=True,
-        )
+        _child = Popen([sys.executable, "-P", "-c", code], cwd=os.sep, env=environment, **streams)
     except OSError:
         return False
     if not kernel_cache.keeps_kernels():

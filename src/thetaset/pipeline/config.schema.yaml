@@ -1,10 +1,16 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: An experiment. docs/configuration.md explains each key.
+description: An experiment. docs/configuration.md explains each key. A `refusal` is the message for a {value} that breaks the rules beside it.
 type: object
 additionalProperties: false
 required: [comparisons]
+patternProperties:
+  ^(instances|methods)$: {not: {}, refusal: "instances and methods are listed inside a comparison, under comparisons: NAME:"}
 properties:
-  name: {$ref: "#/$defs/name", default: default}
+  name:
+    $ref: "#/$defs/name"
+    default: default
+    not: {type: string, pattern: "(?i)^(cache|reference)$"}
+    refusal: results/{value} has another use; choose another name
   title: {type: string, default: ""}
   time_limit: {$ref: "#/$defs/limit", default: 60}
   memory_limit: {$ref: "#/$defs/limit", default: null}
@@ -37,7 +43,7 @@ $defs:
   name:
     type: string
     pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]{0,59}$"
-    description: up to 60 letters, digits, dots, dashes and underscores
+    refusal: "{value!r} must be up to 60 letters, digits, dots, dashes and underscores"
   positive: {type: number, exclusiveMinimum: 0}
   limit: {type: [number, "null"], exclusiveMinimum: 0}
   count: {type: [integer, "null"], minimum: 1}
@@ -80,13 +86,25 @@ $defs:
       labels: {type: [string, array], minItems: 1, items: {type: string}}
   instance:
     type: [string, object]
+    allOf:
+      - oneOf: [{type: string}, {type: object, required: [benchmark]}, {type: object, required: [family]}, {type: object, required: [file]}]
+        refusal: an instance is a name, or has exactly one of the keys benchmark, family and file
+    dependentSchemas:
+      benchmark:
+        patternProperties:
+          ^(format|columns|complement|weights)$: {not: {}, refusal: this key does not apply to a benchmark}
+      file:
+        properties:
+          reduce: {not: {}, refusal: this key does not apply to a file}
     if: {required: [family]}
     then:  # the other keys are the family's parameters
       properties:
         family: {type: string}
         seeds: {$ref: "#/$defs/seeds"}
+        seed: {not: {}, refusal: "write seeds: [{value}] for one seed, or seeds: COUNT for several"}
         stands_for: {$ref: "#/$defs/label"}
         start_bound: {type: number, minimum: 0}
+      additionalProperties: {minItems: 1, refusal: an empty list gives no instance}
     else:
       additionalProperties: false
       properties:
@@ -105,7 +123,11 @@ $defs:
     then:
       additionalProperties: false
       properties:
-        command: {type: array, minItems: 2, items: {type: [string, number]}}
+        command:
+          type: array
+          minItems: 2
+          refusal: &words 'a command is a list of words, and braces need quotes, as in [cliquer, "{{graph}}"]'
+          items: {type: [string, number], refusal: *words}
         format: {type: string}
         complement: {type: boolean}
         exact: {type: boolean}

@@ -24,7 +24,6 @@ from thetaset.store.graphs import known_sizes
 
 Recipe = Mapping[str, Any]
 
-_KEYS = {"benchmark": {"reduce"}, "file": {"format", "columns", "complement", "weights"}}
 _LARGEST_SET = 500
 _SET_VOLUME = 4_000_000
 """The sum of n³ over a set's graphs, which keeps its SDPs to seconds. From 126 vertices, a graph is alone."""
@@ -56,15 +55,10 @@ def expand(entry: str | Mapping[str, Any], limits: Mapping[str, Any]) -> list[In
     """The instances of one entry, within `max_vertices` and `max_seeds`."""
     keys: dict[str, Any] = {_kind_of_name(entry): entry} if isinstance(entry, str) else dict(entry)
     start_bound, largest = keys.pop("start_bound", 0), limits["max_vertices"] or math.inf
-    kinds = [kind for kind in ("family", *_KEYS) if kind in keys]
-    if len(kinds) != 1:
-        raise InputError("an instance has exactly one of the keys benchmark, family and file")
-    if kinds == ["family"]:
-        found = list(_generated(keys, largest, limits["max_seeds"]))
+    if "family" in keys:
+        found = _generated(keys, largest, limits["max_seeds"])
     else:
-        for key in keys.keys() - _KEYS[kinds[0]] - {kinds[0]}:
-            raise InputError(f"the key {key} does not apply to a {kinds[0]}")
-        found = list(_files(keys) if kinds == ["file"] else _benchmarks(keys))
+        found = _files(keys) if "file" in keys else _benchmarks(keys)
     admitted = [replace(each, start_bound=start_bound) for each in found if each.n <= largest]
     return _in_sets(admitted, keys.get("file", ""))
 
@@ -186,8 +180,8 @@ def _benchmarks(keys: Mapping[str, Any]) -> Iterator[Instance]:
 
 
 def _files(keys: Mapping[str, Any]) -> Iterator[Instance]:
-    paths, version = _matching_files(keys["file"]), module_hash("thetaset.formats.read")
-    if not paths:
+    version = module_hash("thetaset.formats.read")
+    if not (paths := _matching_files(keys["file"])):
         raise _no_such_file(keys["file"])
     if "weights" in keys and not Path(keys["weights"]).is_file():
         raise _no_such_file(keys["weights"])
@@ -211,10 +205,6 @@ def _no_such_file(pattern: str) -> InputError:
 
 def _generated(keys: dict[str, Any], largest: float, max_seeds: int | None) -> Iterator[Instance]:
     family, seeds, stands_for = keys.pop("family"), keys.pop("seeds", 1), keys.pop("stands_for", "")
-    if "seed" in keys:
-        raise InputError(f"write seeds: [{keys['seed']}] for one seed, or seeds: COUNT for several")
-    if [] in keys.values():
-        raise InputError("an empty list gives no instance")
     seeds = (range(seeds) if isinstance(seeds, int) else seeds)[:max_seeds]
     version = module_hash("thetaset.instances.families")
     for values in itertools.product(*map(as_list, keys.values())):

@@ -68,11 +68,7 @@ def _explained(error: ValidationError) -> InputError:
     instance: Any = error.instance
     if error.validator == "additionalProperties":
         key = next(key for key in instance if key not in schema["properties"])
-        if key in ("instances", "methods") and not error.path:
-            return InputError(f"{key} are listed inside a comparison, under comparisons: NAME:")
         return unknown_name("key", key, schema["properties"])
-    if "command" in error.path and error.validator == "type":
-        return InputError('a command is a list of words, and braces need quotes, as in [cliquer, "{graph}"]')
-    if error.validator == "pattern":
-        return InputError(f"{instance!r} must be {schema['description']}")
+    if "refusal" in schema:
+        return InputError(schema["refusal"].format(value=instance))
     return InputError(error.message if len(error.message) < 200 else "… " + error.message[-200:])

@@ -4,12 +4,14 @@ import ast
 import hashlib
 import re
 from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import thetaset
 from thetaset.errors import InputError
 from thetaset.pipeline import PACKAGE
+from thetaset.runtime.kernel_cache import read_entry, write_entry
 
 _SOURCE_ROOT = PACKAGE.parent
 _REPORT_DATA = ("report/*.html", "report/*.css", "report/*.js", "report/papers/*", "instances/**/*.toml")
@@ -46,8 +48,9 @@ def script_files(path: Path) -> frozenset[Path]:
 def library_calls(path: Path) -> set[str]:
     """The functions like `thetaset.solve` that a user's file and its neighbours use."""
     files = _closure([path.resolve()], {_find(_METHOD_TABLE)}, path.resolve().parent)
-    names = {name for file in files for name in _public_names(file)}
-    return {name for name in names if thetaset._MODULES[name].startswith("api")}
+    used = {name for file in files if not file.is_relative_to(PACKAGE) for name in _analysis(file)[1]}
+    functions = [name for name, module in thetaset._MODULES.items() if module.startswith("api")]
+    return {name for name in functions if {f"thetaset.{name}", "thetaset.*"} & used}
 
 
 def script_hash(path: Path) -> str:
@@ -79,18 +82,32 @@ def _combined(hashes: Iterable[str]) -> str:
 
 
 def _code_hash(paths: Iterable[Path]) -> str:
-    return _combined(map(_syntax_hash, paths))
+    return _combined(_analysis(path)[0] for path in paths)
 
 
 @cache
-def _syntax_hash(path: Path) -> str:
-    return hashlib.sha256(_dump(_parsed(path)).encode()).hexdigest()
+def _analysis(path: Path) -> tuple[str, set[str]]:
+    """The hash of a file's syntax, and what it imports. Both are kept, since parsing is slow."""
+    source = path.read_bytes()
+    entry = f"syntax-{file_hash(__file__)[:20]}/{hashlib.sha256(source).hexdigest()}"
+    if not (analysis := read_entry(entry)):
+        try:
+            tree = ast.parse(source)
+        except SyntaxError as error:
+            raise InputError(f"{path}, line {error.lineno}: {error.msg}") from None
+        names = {*_imported(tree), *_taken_from_package(tree), *_named(source.decode(errors="replace"))}
+        analysis = hashlib.sha256(_dump(tree).encode()).hexdigest(), names
+        with suppress(OSError):
+            write_entry(entry, analysis)
+    return analysis  # type: ignore[no-any-return]
 
 
 def _dump(node: object) -> str:
-    """A syntax tree as text. Empty parts are left out, since versions of Python differ in them."""
+    """A syntax tree as text, without docstrings, and without the empty parts in which Pythons differ."""
     if isinstance(node, list):
-        return f"[{','.join(map(_dump, node))}]"
+        return f"[{','.join(filter(None, map(_dump, node)))}]"
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return ""
     if isinstance(node, ast.JoinedStr):
         return "f" + _dump([part for part in node.values if getattr(part, "value", None) != ""])
     if not isinstance(node, ast.AST):
@@ -99,21 +116,32 @@ def _dump(node: object) -> str:
     return f"{type(node).__name__}({','.join(fields)})"
 
 
-@cache
-def _parsed(path: Path) -> ast.Module:
-    """A file's syntax tree, which has no comments and no layout, without its docstrings."""
-    try:
-        tree = ast.parse(path.read_bytes())
-    except SyntaxError as error:
-        raise InputError(f"{path}, line {error.lineno}: {error.msg}") from None
-    for node in _statements(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-            node.body = [each for each in node.body if not _is_docstring(each)]
-    return tree
+def _imported(node: ast.AST) -> Iterator[str]:
+    """The dotted names in the import statements that can run, those inside functions included."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = "." * node.level + (f"{node.module}." if node.module else "")
+        yield from (module + alias.name for alias in node.names)
+    elif isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING"):
+        yield from (name for child in node.orelse for name in _imported(child))
+    else:
+        yield from (name for child in ast.iter_child_nodes(node) for name in _imported(child))
 
 
-def _is_docstring(statement: ast.stmt) -> bool:
-    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+def _taken_from_package(tree: ast.AST) -> Iterator[str]:
+    """The uses like `thetaset.solve`, whose modules are loaded only then."""
+    aliases = [node for node in ast.walk(tree) if isinstance(node, ast.alias)]
+    package = {alias.asname or "thetaset" for alias in aliases if alias.name.partition(".")[0] == "thetaset"}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in package:
+            yield f"thetaset.{node.attr}"
+
+
+def _named(text: str) -> Iterator[str]:
+    """What a module that imports by name may load. A string like f"thetaset.cli.{name}" names a package."""
+    for start, rest, is_open in _NAMED_MODULE.findall(text) if _IMPORTS_BY_NAME.search(text) else ():
+        yield (start if start == "thetaset" else "") + rest + (".*" if is_open else "")
 
 
 def _closure(
@@ -130,52 +158,18 @@ def _closure(
 
 @cache
 def _imported_files(path: Path, folder: Path | None) -> list[Path | None]:
-    imports = []
-    for node in _statements(_parsed(path)):
-        if isinstance(node, ast.Import):
-            imports += [(alias.name, "", 0) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            imports += [(node.module or "", alias.name, node.level) for alias in node.names]
-    files = [
-        *_named_files(path),
-        *(_find(f"thetaset.{thetaset._MODULES[name]}") for name in _public_names(path)),
-    ]
-    for module, name, leading_dots in imports:
-        own = _SOURCE_ROOT if module.partition(".")[0] == "thetaset" else folder
-        if root := path.parents[leading_dots - 1] if leading_dots else own:
-            files.append(_find(f"{module}.{name}", root) or _find(module, root))
+    """A name is that of a module, or of something in one. `package.*` stands for all of a package."""
+    files: list[Path | None] = []
+    for dotted in _analysis(path)[1]:
+        name = dotted.lstrip(".")
+        module, _, last = name.rpartition(".")
+        own = _SOURCE_ROOT if name.partition(".")[0] == "thetaset" else folder
+        if root := own if name == dotted else path.parents[len(dotted) - len(name) - 1]:
+            if module == "thetaset" and last in thetaset._MODULES:
+                name = f"thetaset.{thetaset._MODULES[last]}"
+            files += [_find(name, root), _find(module, root) if "." in dotted else None]
+            files += root.joinpath(*module.split(".")).rglob("*.py") if last == "*" else ()
     return files
-
-
-def _named_files(path: Path) -> Iterator[Path | None]:
-    """What a module that imports by name may load: each module that a string in it names, and for a string
-    like f"thetaset.cli.{command}", all of that package."""
-    text = path.read_text(encoding="utf-8", errors="replace")
-    for start, rest, is_open in _NAMED_MODULE.findall(text) if _IMPORTS_BY_NAME.search(text) else ():
-        package = _SOURCE_ROOT / start if start == "thetaset" else path.parent
-        yield from package.joinpath(*rest.split(".")).rglob("*.py") if is_open else [_find(rest, package)]
-
-
-@cache
-def _public_names(path: Path) -> list[str]:
-    """The names like `thetaset.solve` that a user's file uses. Their modules are loaded on first use."""
-    if path.is_relative_to(PACKAGE):
-        return []
-    nodes = list(ast.walk(_parsed(path)))
-    aliases = [node for node in nodes if isinstance(node, ast.alias)]
-    package = {alias.asname or "thetaset" for alias in aliases if alias.name.partition(".")[0] == "thetaset"}
-    uses = (node for node in nodes if isinstance(node, ast.Attribute) and ast.unparse(node.value) in package)
-    names = {alias.name for alias in aliases} | {node.attr for node in uses}
-    return [name for name in thetaset._MODULES if {name, "*"} & names]
-
-
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """The node and all statements in it that can run, those inside functions included."""
-    yield node
-    only_for_types = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
-    for child in node.orelse if only_for_types else ast.iter_child_nodes(node):  # type: ignore[attr-defined]
-        if not isinstance(child, ast.expr):
-            yield from _statements(child)
 
 
 @cache

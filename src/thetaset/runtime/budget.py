@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
@@ -126,3 +127,14 @@ def interruptible(budget: Budget, number: signal.Signals = signal.SIGINT) -> Ite
         yield
     finally:
         signal.signal(number, usual)
+
+
+def end_with_parent(wait_for_parent: Callable[[], object]) -> None:
+    """Let this child process end at once at Ctrl-C, and when its parent has ended, even by a kill."""
+
+    def watch() -> None:
+        wait_for_parent()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()

@@ -4,15 +4,15 @@ import os
 import re
 import shutil
 import signal
-import subprocess
 import sys
 import tempfile
-import threading
+import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from subprocess import DEVNULL, PIPE, Popen
+from typing import Any
 
 from thetaset.errors import InputError, unknown_name
 from thetaset.formats.registry import FORMATS
@@ -31,6 +31,7 @@ COMMAND = Method(
 PLACEHOLDERS = ("graph", "output", "time_limit", "seed", "threads", "python")
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_LEADER = ["sh", "-c", "trap '' TERM; read line; kill -9 0"]
 _GRACE_SECONDS = 1
 """How long a program has between SIGTERM and SIGKILL, to print its best set."""
 _OWN_LIMIT_SHARE = 0.9
@@ -70,84 +71,53 @@ def run_on_complement(problem: Problem, *, entry: dict[str, Any]) -> Outcome:
 def run_program(problem: Problem, *, entry: dict[str, Any], seeks_clique: bool = False) -> Outcome:
     """Run a config's `command`, on the vertices 1 to n. Only the program's own time counts.
 
-    `details["progress"]` has the time and the weight of each valid set that it printed after `set:`.
+    `details["progress"]` has the time and the weight of valid sets that it printed after `set:`.
     """
     graph, command = replace(problem.graph, labels=range(1, problem.graph.n + 1)), entry["command"]
     with tempfile.TemporaryDirectory(prefix="thetaset-") as folder:
         given = Path(folder, f"graph{FORMATS[entry['format']].suffixes[0]}")
         printed, output = Path(folder, "standard output"), Path(folder, "output")
         with clock.paused():
-            write_graph(
-                graph.complement() if entry["complement"] != seeks_clique else graph, given, entry["format"]
-            )
+            shown = graph.complement() if entry["complement"] != seeks_clique else graph
+            write_graph(shown, given, entry["format"])
         names, limit = placeholders(command, entry["options"]), problem.budget.remaining()
-        values = {
-            "graph": given,
-            "output": output,
-            "time_limit": f"{round(limit, 2):g}",
-            "seed": problem.seed,
-        }
-        values |= {"threads": problem.threads, "python": sys.executable, **entry["options"]}
+        values = {"graph": given, "output": output, "python": sys.executable, "seed": problem.seed}
+        values |= {"time_limit": f"{round(limit, 2):g}", "threads": problem.threads, **entry["options"]}
         words = [_PLACEHOLDER.sub(lambda name: str(values[name[1]]), word) for word in command]
-        status, timed_lines = _run(words, printed, limit)
+        status, times = _run(words, printed, limit)
         left = problem.budget.remaining()
         is_stopped = not left or ("time_limit" in names and left < (1 - _OWN_LIMIT_SHARE) * limit)
         with clock.paused():
-            print(printed.read_bytes()[-_LOGGED_BYTES:].decode(errors="replace"), flush=True)
-            if status and left:
+            text = printed.read_bytes()
+            print(text[-_LOGGED_BYTES:].decode(errors="replace"), flush=True)
+            if not left:  # its last line may have been cut off
+                printed.write_bytes(text := text[: text.rfind(b"\n") + 1])
+            elif status:
                 cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
                 raise InputError(f"{command[0]} failed: {cause}")
             vertices, reason = _answer(output if "output" in names else printed, graph, is_stopped)
-            details: Any = {"progress": list(_timed_weights(timed_lines, printed, graph, seeks_clique))}
-    return Outcome(
-        vertices, stop_reason="time_limit" if is_stopped else "finished", reason=reason, details=details
-    )
+            details: Any = {"progress": list(_timed_weights(text, times, printed, graph, seeks_clique))}
+    stop_reason = "time_limit" if is_stopped else "finished"
+    return Outcome(vertices, stop_reason=stop_reason, reason=reason, details=details)
 
 
-def _run(words: list[str], printed: Path, limit: float) -> tuple[int, list[tuple[float, bytes]]]:
-    """The exit status, and the lines that begin with `set:`. The whole output goes to `printed`."""
-    lines, start = list[tuple[float, bytes]](), clock.now()
+def _run(words: list[str], printed: Path, limit: float) -> tuple[int, dict[int, float]]:
+    """The exit status, and when the output in `printed` was first seen at each size.
 
-    def read(stream: IO[bytes]) -> None:
-        with stream, printed.open("wb") as copy:
-            for line in stream:
-                if not line.endswith(b"\n") and clock.now() > start + limit:
-                    return  # it was cut off
-                copy.write(line)
-                if line.startswith(b"set:"):
-                    lines.append((clock.now() - start, line))
-
-    with _process_group(limit) as group:
-        program = subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, process_group=group
-        )
-        reader = threading.Thread(target=read, args=[program.stdout], daemon=True)
-        reader.start()
-        status = program.wait()
-    reader.join(_GRACE_SECONDS)  # longer only if a child has left the group, and still holds the pipe
-    return status, lines
-
-
-@contextmanager
-def _process_group(limit: float) -> Iterator[int]:
-    """A group whose processes are stopped at the limit, at the end of the block, or when we are killed.
-
-    Its leader does nothing but wait for its standard input to close, and then kills the group.
+    The program and its children join the group of a leader, which kills them when we leave or are killed.
     """
-
-    def stop() -> None:
-        for number, seconds in ((signal.SIGTERM, limit), (signal.SIGKILL, _GRACE_SECONDS)):
-            if not ended.wait(min(seconds, threading.TIMEOUT_MAX)):
-                with suppress(ProcessLookupError):
-                    os.killpg(leader.pid, number)
-
-    ended, waiting = threading.Event(), ["sh", "-c", "trap '' TERM; read line; kill -9 0"]
-    with subprocess.Popen(waiting, stdin=subprocess.PIPE, process_group=0) as leader:
-        threading.Thread(target=stop, daemon=True).start()
-        try:
-            yield leader.pid
-        finally:
-            ended.set()
+    times: dict[int, float] = {}
+    with Popen(_LEADER, stdin=PIPE, process_group=0) as leader, printed.open("wb") as stream:
+        start, stops = clock.now(), [(limit, signal.SIGTERM), (limit + _GRACE_SECONDS, signal.SIGKILL)]
+        program = Popen(words, stdin=DEVNULL, stdout=stream, process_group=leader.pid)
+        while True:
+            status, seconds = program.poll(), clock.now() - start
+            times.setdefault(printed.stat().st_size, seconds)
+            if status is not None:
+                return status, times
+            if stops and seconds >= stops[0][0]:
+                os.killpg(leader.pid, stops.pop(0)[1])
+            time.sleep(min(0.0005 + seconds / 500, 0.05))  # which adds little to the program's time
 
 
 def _answer(path: Path, graph: Graph, is_stopped: bool) -> tuple[Ints | list[int], str]:
@@ -164,12 +134,12 @@ def _answer(path: Path, graph: Graph, is_stopped: bool) -> tuple[Ints | list[int
 
 
 def _timed_weights(
-    lines: list[tuple[float, bytes]], scratch: Path, graph: Graph, seeks_clique: bool
+    text: bytes, times: Mapping[int, float], scratch: Path, graph: Graph, seeks_clique: bool
 ) -> Iterator[tuple[float, float]]:
-    for seconds, line in lines[:: 1 + len(lines) // _TIMED_SETS]:
-        scratch.write_bytes(line)
+    lines = list(re.finditer(rb"^set:.*", text, re.MULTILINE))
+    for line in lines[:: 1 + len(lines) // _TIMED_SETS]:
+        scratch.write_bytes(line[0])
+        seconds = next((times[size] for size in times if size >= line.end()), max(times.values()))
         with suppress(InputError):
-            yield (
-                seconds,
-                graph.weight_of(checked_initial(graph, read_vertex_set(scratch, graph), seeks_clique)),
-            )
+            vertices = checked_initial(graph, read_vertex_set(scratch, graph), seeks_clique)
+            yield seconds, graph.weight_of(vertices)

@@ -14,9 +14,11 @@ import socket
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
+
+from thetaset.runtime.budget import end_with_parent
 
 
 def compile_kernels(parts: Sequence[str], threads: int) -> None:
@@ -65,25 +67,18 @@ def _serve(listener: socket.socket, kernels: Sequence[str]) -> None:
                     os.environ.update(environment)
                     for own, given in enumerate(streams):
                         os.dup2(given, own)
-                    threading.Thread(target=_end_with_job, args=[connection], daemon=True).start()
+                    end_with_parent(partial(connection.recv, 1))  # which returns when the command is killed
                     connection.sendall(b"%d" % main.main(arguments))
                 finally:
                     os._exit(0)
             for stream in streams:
                 os.close(stream)
-            if (
-                arguments[0] == "collect"
-            ):  # the report's four jobs come next, and share two seconds of imports
+            if arguments[0] == "collect":  # the report's jobs come next, and share their imports
                 with suppress(Exception):
                     import thetaset.report.outputs  # noqa: F401
         with suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass
-
-
-def _end_with_job(connection: socket.socket) -> None:
-    connection.recv(1)  # returns when the job's command has been killed
-    os._exit(1)
 
 
 if __name__ == "__main__":
