@@ -7,51 +7,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from thetaset.api import all_optima, cover, solve, theta, verify, write_certificate
-    from thetaset.api.bound import bound
-    from thetaset.bounds.result import Bound, Cut
-    from thetaset.bounds.table import Relaxation
-    from thetaset.certificates.verify import Verification
-    from thetaset.covering import Cover
-    from thetaset.errors import InputError, InputWarning
-    from thetaset.formats import read_graph
-    from thetaset.graph import Graph
-    from thetaset.instances import generate, load_instance
-    from thetaset.methods.all_optima import Optima
-    from thetaset.methods.problem import Outcome, Problem, Progress
-    from thetaset.methods.runner import Solution
-    from thetaset.methods.table import Method
-    from thetaset.report.results import load_results
-    from thetaset.sdp.solution import ThetaSolution
-
-__all__ = [
-    "Bound",
-    "Cover",
-    "Cut",
-    "Graph",
-    "InputError",
-    "InputWarning",
-    "Method",
-    "Optima",
-    "Outcome",
-    "Problem",
-    "Progress",
-    "Relaxation",
-    "Solution",
-    "ThetaSolution",
-    "Verification",
-    "all_optima",
-    "bound",
-    "cover",
-    "generate",
-    "load_instance",
-    "load_results",
-    "read_graph",
-    "solve",
-    "theta",
-    "verify",
-    "write_certificate",
-]
+    from thetaset.api import all_optima as all_optima
+    from thetaset.api import cover as cover
+    from thetaset.api import solve as solve
+    from thetaset.api import theta as theta
+    from thetaset.api import verify as verify
+    from thetaset.api import write_certificate as write_certificate
+    from thetaset.api.bound import bound as bound
+    from thetaset.bounds.result import Bound as Bound
+    from thetaset.bounds.result import Cut as Cut
+    from thetaset.bounds.table import Relaxation as Relaxation
+    from thetaset.certificates.verify import Verification as Verification
+    from thetaset.covering import Cover as Cover
+    from thetaset.errors import InputError as InputError
+    from thetaset.errors import InputWarning as InputWarning
+    from thetaset.formats import read_graph as read_graph
+    from thetaset.graph import Graph as Graph
+    from thetaset.instances import generate as generate
+    from thetaset.instances import load_instance as load_instance
+    from thetaset.methods.all_optima import Optima as Optima
+    from thetaset.methods.problem import Outcome as Outcome
+    from thetaset.methods.problem import Problem as Problem
+    from thetaset.methods.problem import Progress as Progress
+    from thetaset.methods.runner import Solution as Solution
+    from thetaset.methods.table import Method as Method
+    from thetaset.report.results import load_results as load_results
+    from thetaset.sdp.solution import ThetaSolution as ThetaSolution
 
 # Names are imported on first use, so that `thetaset --help` loads no numerical library.
 _MODULES = {
@@ -82,6 +63,8 @@ _MODULES = {
     "verify": "api",
     "write_certificate": "api",
 }
+if not TYPE_CHECKING:  # type checkers take the names from the imports above
+    __all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
@@ -93,4 +76,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return list(_MODULES)

@@ -34,6 +34,7 @@ def test_only_a_handle_that_may_write_is_flushed(tmp_path, monkeypatch):
 
 
 def test_the_memory_is_known_without_linuxs_files(tmp_path, monkeypatch):
-    on_linux = machine._physical_memory()
     monkeypatch.setattr(machine, "Path", lambda _: tmp_path / "missing")
-    assert machine._physical_memory() == on_linux == psutil.virtual_memory().total
+    on_linux = machine._machine_memory.__wrapped__()
+    monkeypatch.delattr(os, "sysconf")
+    assert machine._machine_memory.__wrapped__() == on_linux == psutil.virtual_memory().total

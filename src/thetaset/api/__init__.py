@@ -276,9 +276,8 @@ def write_certificate(
             raise InputError(f"the bound is not for {'the complement of ' * complement}this graph, {checked}")
         with blas_threads(checked_threads(threads)):
             return write_bound_certificate(solution, path, size_limit).optimal
-    written = certify(
-        checked, solution, path, bool(complement), budget, time_limit is None, threads, size_limit
-    )
+    limits: Any = {"budget": budget, "default_limit": time_limit is None, "size_limit": size_limit}
+    written = certify(checked, solution, path, complement=bool(complement), threads=threads, **limits)
     if written.note:
         warnings.warn(written.note, RuntimeWarning, stacklevel=2)
     return written.optimal
@@ -288,12 +287,10 @@ def certify(
     graph: Graph,
     solution: Solution,
     path: str | os.PathLike[str],
-    complement: bool,
     budget: Budget,
     default_limit: bool,
     threads: int | None,
-    size_limit: float | None,
-    progress: Callable[[str], None] | None = None,
+    **options: Any,
 ) -> Written:
     """`write_certificate` within a budget. The default limit, if it applies, starts after any compiling."""
     with clock.paused():
@@ -304,15 +301,7 @@ def certify(
         if default_limit:
             budget = budget.limited(write.default_seconds(solution))
         return write.write_certificate(
-            graph,
-            solution,
-            path,
-            complement=complement,
-            budget=budget,
-            threads=threads,
-            size_limit=size_limit,
-            progress=progress,
-            compiled=compiled,
+            graph, solution, path, budget=budget, threads=threads, compiled=compiled, **options
         )
 
 

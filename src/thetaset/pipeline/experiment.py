@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, replace
-from fnmatch import fnmatchcase
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +13,8 @@ from thetaset.pipeline.instances import Instance, distinctly_named, expand
 from thetaset.pipeline.jobs.programs import program_files
 from thetaset.pipeline.schema import located, validated
 from thetaset.pipeline.sources import script_files
-from thetaset.pipeline.variants import (
-    ANY_CODE,
-    Column,
-    Definitions,
-    Variant,
-    kernel_parts,
-    solver_column,
-    study_variant,
-)
+from thetaset.pipeline.variants import ANY_CODE, Column, Definitions, Variant, kernel_parts, study_variant
 from thetaset.report.kinds import FIGURES_OF, MEASURES, SHARES, TABLES_OF, as_list, check_pivot, shows_theta
-from thetaset.sdp.settings import ROOT_SETTINGS
 from thetaset.store.records import Record
 
 _USUAL_TABLES = {"methods": "values", "bounds": "bounds", "solvers": "solvers", "study": "study"}
@@ -31,36 +22,10 @@ _USUAL_FIGURES = {
     "methods": ("time-profile", "quality-profile"),
     "bounds": ("bound-profile", "bound-progress"),
 }
+_ROW_KEYS = {"methods": "runs", "bounds": "bounds", "solvers": "solvers"}
+_LIMITS = ("time_limit", "max_vertices", "max_seeds")
 _SEEDS_OF_JOB, _SHARING_VERTICES = 20, 500
 """Up to so many seeds of a method that is not exact share a job, on graphs of up to so many vertices."""
-
-
-class _TimeLimits:
-    """A comparison's `time_limits`. The last entry that matches a run replaces the limit that it had."""
-
-    def __init__(self, entries: Sequence[Mapping[str, Any]]) -> None:
-        self._entries = entries
-
-    def check(self, instances: Sequence[Instance] | None, labels: Sequence[str]) -> None:
-        """Refuse a name that matches nothing. Without `instances`, the names of graphs are not checked."""
-        for entry in self._entries:
-            for label in set(as_list(entry.get("labels", []))).difference(labels):
-                raise unknown_name("label", label, labels)
-            for pattern in as_list(entry["graphs"]):
-                if instances is not None and not any(_is_called(each, pattern) for each in instances):
-                    raise unknown_name("graph", pattern, [each.paper_name or each.name for each in instances])
-
-    def applied(self, variant: Variant, instance: Instance, *labels: str) -> Variant:
-        """The variant with its limit on this graph. The root SDP and a study have no label."""
-        for entry in reversed(self._entries):
-            has_label = "labels" not in entry or not set(labels).isdisjoint(as_list(entry["labels"]))
-            if has_label and any(_is_called(instance, pattern) for pattern in as_list(entry["graphs"])):
-                return replace(variant, time_limit=entry["seconds"])
-        return variant
-
-
-def _is_called(instance: Instance, pattern: str) -> bool:
-    return any(name == pattern or fnmatchcase(name, pattern) for name in (instance.name, instance.paper_name))
 
 
 class Experiment:
@@ -73,8 +38,6 @@ class Experiment:
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.config = validated(given)
-        if self.config["name"].lower() in ("cache", "reference"):
-            raise InputError(f"name: results/{self.config['name']} has another use; choose another name")
         self.folder = f"results/{self.config['name']}"
         with located("method_files"):
             self._defined = Definitions(self.config["method_files"])
@@ -113,87 +76,70 @@ class Experiment:
         )
         return sorted(file for file in files if not file.is_relative_to(PACKAGE))
 
-    def _comparison(self, name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
+    def _comparison(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         config, place = self.config, f"comparisons.{name}"
-        limits = {key: keys.get(key, config[key]) for key in ("time_limit", "max_vertices", "max_seeds")}
-        common = Variant("", {"seed": config["seed"]}, limits["time_limit"], config["threads"], ANY_CODE)
-        certify = keys.get("certify", config["certify"])
+        keys = {key: config[key] for key in (*_LIMITS, "certify")} | dict(given)
+        common = Variant("", {"seed": config["seed"]}, keys["time_limit"], config["threads"], ANY_CODE)
         with located("theta"):
-            theta = dict(config["theta"])
-            time_limit = theta.pop("time_limit", common.time_limit)
-            settings = asdict(replace(ROOT_SETTINGS, **theta))
-            root = replace(common, kind="theta", settings=settings, time_limit=time_limit)
-        with located(f"{place}.methods"):
-            methods = _by_label(
-                self._defined.method_columns(each, common, root.name) for each in keys.get("methods", [])
-            )
-        with located(f"{place}.bounds"):
-            of_bounds = common.with_settings(certify=True) if certify else common
-            bounds = _by_label(
-                self._defined.bound_columns(each, of_bounds) for each in keys.get("bounds", [])
-            )
-            _require_distinct("label", [*methods, *bounds])
-        with located(f"{place}.solvers"):
-            solvers = _by_label([solver_column(each, common)] for each in keys.get("solvers", []))
-        columns = [*methods.values(), *bounds.values(), *solvers.values()]
+            root = common.as_root(config["theta"])
+        listed = {kind: self._defined.columns(place, keys, kind, common, root) for kind in _ROW_KEYS}
+        columns = [column for each in listed.values() for column in each]
+        instances = self._instances(place, keys)
+        with located(f"{place}.time_limits"):
+            _check_time_limits(keys, instances, columns)
         with located(place):
+            for sharing in (listed["methods"] + listed["bounds"], listed["solvers"]):
+                _require_distinct("label", (column.label for column in sharing))
             study = study_variant(keys["study"], common) if "study" in keys else None
             tables, figures = _shown(keys, columns)
-        instances = self._instances(place, keys["instances"], limits)
-        if any(i.start_bound for i in instances) and any(
-            "split" in each.variant.settings for each in columns
-        ):
-            raise InputError(f"{place}: a split search finds its own incumbent, and takes no start_bound")
-        needs_root = any(map(shows_theta, tables)) or any(each.variant.root for each in columns)
-        rows, limited = [], _TimeLimits(keys.get("time_limits", []))
-        with located(f"{place}.time_limits"):
-            is_whole = not (limits["max_vertices"] or limits["max_seeds"])
-            limited.check(
-                instances if is_whole else None, [n for each in columns for n in (each.label, each.entry)]
-            )
-        for instance in instances:
-            own_root = root if "time_limit" in config["theta"] else limited.applied(root, instance)
-            row = {key: getattr(instance, key) for key in ("name", "group", "paper_name", "start_bound")}
-            row["graph"] = self._record(instance, "instances/graphs", "instances")
-            row["root"] = self._run(instance, own_root) if needs_root else None
-            row["study"] = self._run(instance, limited.applied(study, instance)) if study else None
-            with located(place):
-                for key, labelled in (("solvers", solvers), ("runs", methods), ("bounds", bounds)):
-                    row[key] = {
-                        label: self._cell(instance, each, limited, own_root)
-                        for label, each in labelled.items()
-                    }
-            if certify:
-                row["verifications"] = {label: self._verify(key) for label, key in row["runs"].items()}
-                row["bound_verifications"] = {
-                    label: self._verify(key) for label, key in row["bounds"].items()
-                }
-            rows.append(row)
+            needs_root = any(map(shows_theta, tables)) or any(each.variant.root for each in columns)
+            rows = [self._row(each, keys, listed, root if needs_root else None, study) for each in instances]
         layout = {"name": name, "title": keys.get("title", name), "note": keys.get("note", "")}
-        layout |= {"tables": tables, "figures": figures, "limits": limits, "baseline": keys.get("baseline")}
-        layout |= {"methods": list(methods), "bounds": list(bounds), "solvers": list(solvers)}
+        layout |= {"tables": tables, "figures": figures, "baseline": keys.get("baseline")}
+        layout |= {kind: [column.label for column in each] for kind, each in listed.items()}
+        layout["limits"] = {key: keys[key] for key in _LIMITS}
         layout["exact"] = [each.label for each in columns if each.exact]
         layout["sweeps"] = {
             each.label: {"entry": each.entry, "values": each.values} for each in columns if each.values
         }
         return layout | {"rows": rows}
 
-    def _instances(self, place: str, entries: Sequence[Any], limits: Mapping[str, Any]) -> list[Instance]:
+    def _instances(self, place: str, keys: Mapping[str, Any]) -> list[Instance]:
         instances: list[Instance] = []
-        for position, entry in enumerate(entries):
+        for position, entry in enumerate(keys["instances"]):
             with located(f"{place}.instances[{position}]"):
-                instances += expand(entry, limits)
+                instances += expand(entry, keys)
         for instance in instances:
             self.sets.setdefault(instance.graphs, {})[instance.position] = instance
         return distinctly_named(instances)
 
-    def _cell(
-        self, instance: Instance, column: Column, limited: _TimeLimits, root: Variant
-    ) -> str | list[str]:
+    def _row(
+        self, instance: Instance, keys: Any, listed: Any, root: Variant | None, study: Variant | None
+    ) -> dict[str, Any]:
+        """Ask for all that a comparison runs on one graph. Returns the keys of the records."""
+        limited = partial(_limited, keys.get("time_limits", ()), instance)
+        if root and "time_limit" not in self.config["theta"]:
+            root = limited(root)
+        row = {key: getattr(instance, key) for key in ("name", "group", "paper_name", "start_bound")}
+        row["graph"] = self._record(instance, "instances/graphs", "instances")
+        row["root"] = root and self._run(instance, root)
+        row["study"] = study and self._run(instance, limited(study))
+        for kind, key in _ROW_KEYS.items():
+            row[key] = {
+                each.label: self._cell(instance, each, limited(each.variant, each.label, each.entry), root)
+                for each in listed[kind]
+            }
+        if keys["certify"]:
+            row["verifications"] = {label: self._verify(key) for label, key in row["runs"].items()}
+            row["bound_verifications"] = {label: self._verify(key) for label, key in row["bounds"].items()}
+        return row
+
+    def _cell(self, instance: Instance, column: Column, variant: Variant, root: Variant | None) -> Any:
         """Ask for a column's runs on one graph. Returns the record's key, or with seeds a list of them."""
-        variant = limited.applied(column.variant, instance, column.label, column.entry)
-        if variant.root and variant.root != root.name:
+        if root and variant.root not in ("", root.name):
             variant = replace(variant, root=root.name)
+        if instance.start_bound and "split" in variant.settings:
+            raise InputError("a split search finds its own incumbent, and takes no start_bound")
         if instance.start_bound and column.exact and "command" not in variant.settings:
             variant = variant.with_settings(start_bound=instance.start_bound)
         if not variant.time_limit and "{time_limit}" in " ".join(variant.settings.get("command", ())):
@@ -227,6 +173,26 @@ class Experiment:
         path = f"{folder}/{instance.graphs}.json"
         self.outputs[path] = target
         return f"{path}#{instance.position}"
+
+
+def _limited(entries: Sequence[Any], instance: Instance, variant: Variant, *labels: str) -> Variant:
+    """The variant under the last entry of `time_limits` that matches. A root SDP or study has no label."""
+    for entry in reversed(entries):
+        has_label = "labels" not in entry or not set(labels).isdisjoint(as_list(entry["labels"]))
+        if has_label and any(map(instance.is_called, as_list(entry["graphs"]))):
+            return replace(variant, time_limit=entry["seconds"])
+    return variant
+
+
+def _check_time_limits(keys: Any, instances: Sequence[Instance], columns: Sequence[Column]) -> None:
+    """Refuse a name that matches nothing, unless it may be that of a graph that is left out."""
+    labels = [label for each in columns for label in (each.label, each.entry)]
+    for entry in keys.get("time_limits", ()):
+        for label in set(as_list(entry.get("labels", []))).difference(labels):
+            raise unknown_name("label", label, labels)
+        for pattern in () if keys["max_vertices"] or keys["max_seeds"] else as_list(entry["graphs"]):
+            if not any(each.is_called(pattern) for each in instances):
+                raise unknown_name("graph", pattern, [each.paper_name or each.name for each in instances])
 
 
 def _shown(keys: Mapping[str, Any], columns: Sequence[Column]) -> tuple[list[Any], list[Any]]:
@@ -273,12 +239,6 @@ def _check_kind(what: str, name: str, kinds_of: Mapping[str, Sequence[str]], pre
         raise unknown_name(what, name, {other: None for kinds in kinds_of.values() for other in kinds})
     if present.isdisjoint(sources):
         raise InputError(f"the {what} {name} shows {' or '.join(sources)}, which this comparison lacks")
-
-
-def _by_label(entries: Iterable[Iterable[Column]]) -> dict[str, Column]:
-    columns = [column for entry in entries for column in entry]
-    _require_distinct("label", (column.label for column in columns))
-    return {column.label: column for column in columns}
 
 
 def _require_distinct(kind: str, names: Iterable[str]) -> None:

@@ -8,6 +8,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -49,6 +50,10 @@ class Instance:
     start_bound: float = 0
     graphs: str = ""
     position: int = 0
+
+    def is_called(self, pattern: str) -> bool:
+        """Whether one of its two names is, or matches, the pattern."""
+        return any(name == pattern or fnmatchcase(name, pattern) for name in (self.name, self.paper_name))
 
 
 def expand(entry: str | Mapping[str, Any], limits: Mapping[str, Any]) -> list[Instance]:

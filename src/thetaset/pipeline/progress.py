@@ -6,21 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from thetaset.pipeline.experiment import Experiment
-from thetaset.report.kinds import as_list
 from thetaset.store.records import Record, intact_records
+
+_COUNTED = {
+    "Root SDPs": ["root"],
+    "Proofs": ["verifications", "bound_verifications"],
+    "Runs": ["runs", "bounds", "solvers", "study"],
+}
 
 
 def summarize(experiment: Experiment, say: Callable[[str], None]) -> None:
     """Say how many runs are done, cut short and failed, and where to look."""
     stored = experiment.records(intact_records)
     rows = [row for comparison in experiment.comparisons for row in comparison["rows"]]
-    roots = [row["root"] for row in rows if row["root"]]
-    proofs = _keys(rows, "verifications", "bound_verifications")
-    runs = [*_keys(rows, "runs", "bounds", "solvers"), *(row["study"] for row in rows)]
-    for title, keys in (("Root SDPs", roots), ("Proofs", proofs)):
-        if keys:
-            say(f"{title}: {_tally(map(stored.get, keys))}")
-    say(f"Runs: {_tally((stored.get(key) for key in runs if key), 'done', 'cut short', 'failed')}")
+    for title, parts in _COUNTED.items():
+        if keys := _keys([row.get(part) for row in rows for part in parts]):
+            always_shown = ("done", "cut short", "failed") if title == "Runs" else ()
+            say(f"{title}: {_tally(map(stored.get, keys), *always_shown)}")
     failures = [record.failure.log for record in stored.values() if record.failure]
     say(f"Logs: logs/ (the first failure is in {failures[0]})" if failures else "Logs: logs/")
     page, outputs = Path(experiment.folder, "report.html"), map(Path, experiment.outputs)
@@ -33,13 +35,11 @@ def tally_of_file(path: Path) -> str:
     return _tally(intact_records(path))
 
 
-def _keys(rows: list[dict[str, Any]], *columns: str) -> list[str]:
+def _keys(cells: Any) -> list[str]:
+    if isinstance(cells, str):
+        return [cells]
     return [
-        key
-        for row in rows
-        for name in columns
-        for cell in row.get(name, {}).values()
-        for key in as_list(cell)
+        key for each in (cells.values() if isinstance(cells, dict) else cells or ()) for key in _keys(each)
     ]
 
 
@@ -56,12 +56,8 @@ def _ending(record: Record | None) -> str:
     if not result:
         return "not needed"
     if "valid" in result:
-        return (
-            "verified"
-            if result.get("optimal", result["valid"])
-            else "incomplete"
-            if result["valid"]
-            else "rejected"
-        )
+        if not result["valid"]:
+            return "rejected"
+        return "verified" if result.get("optimal", True) else "incomplete"
     ended = result.get("stop_reason", "finished") in ("finished", "converged")
     return "done" if ended or result.get("status") == "optimal" else "cut short"

@@ -14,7 +14,7 @@ from thetaset.pipeline import PACKAGE
 from thetaset.runtime.kernel_cache import read_entry, write_entry
 
 _SOURCE_ROOT = PACKAGE.parent
-_REPORT_DATA = ("report/*.html", "report/*.css", "report/*.js", "report/papers/*", "instances/**/*.toml")
+_REPORT_DATA = ("report/*.html", "report/*.jinja", "report/papers/*", "instances/**/*.toml")
 _STEP_MODULES = (
     "thetaset.pipeline.jobs.steps",
     "thetaset.pipeline.jobs.improvements",

@@ -15,9 +15,10 @@ from thetaset.methods.table import METHODS, Method
 from thetaset.pipeline.instances import path_name
 from thetaset.pipeline.jobs.programs import COMMAND, placeholders, program_files
 from thetaset.pipeline.method_files import definitions_in
+from thetaset.pipeline.schema import located
 from thetaset.pipeline.sources import content_hash, library_calls, module_hash, script_hash
 from thetaset.runtime.options import check_options, option_parameters
-from thetaset.sdp.settings import ThetaSettings
+from thetaset.sdp.settings import ROOT_SETTINGS, ThetaSettings
 
 STUDIES = {
     "fractional-cover": "thetaset.studies.fractional_cover:cover_study",
@@ -29,6 +30,8 @@ ANY_CODE = "any"
 """The version of the root SDP, which no edit of the code solves again."""
 
 _TARGETS = {"theta": "theta", "study": "studies", "bound": "relaxation_bounds"}
+_NAME_KEYS = {"methods": "method", "bounds": "relaxation", "solvers": "solver"}
+_PROGRAM_DEFAULTS = {"format": "dimacs", "exact": False, "complement": False}
 _STUDY_KERNELS = {"fractional-cover": "t-perfect", "subgraph-bounds": "gaar-sh"}
 _RESERVED_RULES = {"all", "instances", "theta", "studies", "split", "parts", "merge", "compile", "certify"}
 _RESERVED_RULES |= {"verify", "collect", "tables", "figures", "page", "check", "reference"}
@@ -83,6 +86,12 @@ class Variant:
         """A copy with some other settings."""
         return replace(self, settings={**self.settings, **changed})
 
+    def as_root(self, given: Mapping[str, Any]) -> "Variant":
+        """The root SDP with the config's keys under `theta`."""
+        keys = {"time_limit": self.time_limit, **given}
+        time_limit = keys.pop("time_limit")
+        return Variant("theta", asdict(replace(ROOT_SETTINGS, **keys)), time_limit, self.threads, ANY_CODE)
+
 
 @dataclass(frozen=True)
 class Column:
@@ -116,12 +125,23 @@ class Definitions:
                         raise InputError(f"{path}: the name {name!r} is taken")
                     table[name], self._files[kind, name] = defined, path
 
-    def method_columns(self, entry: str | Mapping[str, Any], common: Variant, root: str) -> Iterator[Column]:
-        """The columns of one entry of `methods`. `root` names the variant of the root SDP."""
-        keys: Mapping[str, Any] = {"method": entry} if isinstance(entry, str) else entry
-        if "command" in keys:
-            yield from _program_columns(keys, common)
-            return
+    def columns(self, place: str, comparison: Any, kind: str, common: Variant, root: Variant) -> list[Column]:
+        """The columns of a comparison's `methods`, `bounds` or `solvers`."""
+        columns: list[Column] = []
+        with located(f"{place}.{kind}"):
+            for entry in comparison.get(kind, ()):
+                keys = {_NAME_KEYS[kind]: entry} if isinstance(entry, str) else dict(entry)
+                if kind == "solvers":
+                    columns.append(_solver(keys, common))
+                elif kind == "bounds":
+                    columns += self._bound(keys, common, {"certify": True} if comparison["certify"] else {})
+                else:
+                    columns += (
+                        _program(keys, common) if "command" in keys else self._method(keys, common, root)
+                    )
+        return columns
+
+    def _method(self, keys: dict[str, Any], common: Variant, root: Variant) -> Iterator[Column]:
         name, known = keys["method"], self.methods.keys() - {COMMAND.name}
         if name not in known:
             raise unknown_name("method", name, sorted(known))
@@ -131,26 +151,21 @@ class Definitions:
         own, version = self._origin(method, method.function, method.clique_function)
         version += _runner_hash() + (module_hash("thetaset.methods.branching.split") if split else "")
         settings = {"method": name, **common.settings, **split, **own}
-        reads = root if method.uses_root and not split else ""
+        reads = root.name if method.uses_root and not split else ""
         variant = replace(common, kind="method", settings=settings, version=version, root=reads)
-        label = _described(name, keys.get("options", {}) | split)
-        for column in _columns(keys, variant, label, lambda given: check_options(name, method.load(), given)):
-            yield replace(column, exact=method.exact)
+        return _sweep(keys | {"exact": method.exact}, variant, name, method)
 
-    def bound_columns(self, entry: str | Mapping[str, Any], common: Variant) -> Iterator[Column]:
-        """The columns of one entry of `bounds`."""
-        keys: Mapping[str, Any] = {"relaxation": entry} if isinstance(entry, str) else entry
-        name = keys["relaxation"]
-        if name not in self.relaxations:
+    def _bound(self, keys: dict[str, Any], common: Variant, certify: Mapping[str, bool]) -> Iterator[Column]:
+        if (name := keys["relaxation"]) not in self.relaxations:
             raise unknown_name("relaxation", name, self.relaxations)
         relaxation = self.relaxations[name]
         own, version = self._origin(relaxation, relaxation.function)
         version += module_hash("thetaset.bounds.runner")
-        version += module_hash("thetaset.certificates.write") if "certify" in common.settings else ""
-        settings = {"relaxation": name, **common.settings, **own}
-        variant = replace(common, kind="bound", settings=settings, version=version)
-        label = _described(name, keys.get("options", {}))
-        return _columns(keys, variant, label, lambda given: check_options(name, relaxation.load(), given))
+        version += module_hash("thetaset.certificates.write_bound") if certify else ""
+        settings = {"relaxation": name, **common.settings, **certify, **own}
+        return _sweep(
+            keys, replace(common, kind="bound", settings=settings, version=version), name, relaxation
+        )
 
     def _origin(self, defined: Method | Relaxation, *functions: object) -> tuple[dict[str, str], str]:
         """The setting that names a user's file, if it comes from one, and the hash of its code."""
@@ -164,42 +179,47 @@ def _runner_hash() -> str:
     return module_hash("thetaset.methods.runner", without=("thetaset.sdp.solve",))
 
 
-def _program_columns(keys: Mapping[str, Any], common: Variant) -> Iterator[Column]:
-    command, format, exact = (
-        list(map(str, keys["command"])),
-        keys.get("format", "dimacs"),
-        keys.get("exact", False),
-    )
-    if format not in FORMATS:
-        raise unknown_name("format", format, FORMATS)
+def _program(keys: dict[str, Any], common: Variant) -> Iterator[Column]:
+    command = list(map(str, keys["command"]))
+    settings = {key: keys.get(key, usual) for key, usual in _PROGRAM_DEFAULTS.items()}
+    if settings["format"] not in FORMATS:
+        raise unknown_name("format", settings["format"], FORMATS)
     placeholders(command, keys.get("options", {}) | keys.get("sweep", {}))
-    settings = {"method": COMMAND.name, "command": command, "format": format, "exact": exact}
-    settings |= {"complement": keys.get("complement", False), **common.settings}
+    settings |= {"method": COMMAND.name, "command": command, **common.settings}
     version = content_hash(program_files(command)) + module_hash(placeholders.__module__) + _runner_hash()
     variant = replace(common, kind="method", settings=settings, version=version)
-    for column in _columns(keys, variant, _described(_program_name(command), keys.get("options", {}))):
-        yield replace(column, exact=exact)
+    return _sweep(keys, variant, _program_name(command), None)
+
+
+def _solver(keys: dict[str, Any], common: Variant) -> Column:
+    label, threads = keys.pop("label", keys["solver"]), keys.pop("threads", common.threads)
+    unused = () if keys["solver"] == "mosek" else ("thetaset.sdp.solvers.mosek",)
+    version = module_hash("thetaset.sdp.solve", without=unused)
+    return Column(Variant("theta", asdict(ThetaSettings(**keys)), common.time_limit, threads, version), label)
 
 
 def _program_name(command: Sequence[str]) -> str:
     return Path(command[command[0] == "{python}"]).stem
 
 
-def _columns(
-    keys: Mapping[str, Any], variant: Variant, label: str, check: Callable[[Any], None] | None = None
-) -> Iterator[Column]:
-    """A column for each point of the entry's sweep. `check` refuses wrong options."""
+def _sweep(keys: Any, variant: Variant, name: str, defined: Method | Relaxation | None) -> Iterator[Column]:
+    """A column for each point of the entry's sweep. The options must be those of `defined`, if any."""
     fixed, sweep, seeds = keys.get("options", {}), keys.get("sweep", {}), keys.get("seeds", ())
     for option in fixed.keys() & sweep.keys():
         raise InputError(f"{option} is under both options and sweep")
     if isinstance(seeds, int):
         seeds = range(variant.settings["seed"], variant.settings["seed"] + seeds)
     variant = replace(variant, time_limit=keys.get("time_limit", variant.time_limit))
+    entry = keys.get("label") or _described(
+        name, fixed | ({"split": keys["split"]} if "split" in keys else {})
+    )
     for point in itertools.product(*sweep.values()):
         values = dict(zip(sweep, point, strict=True))
-        if check and (fixed or values):
-            check(fixed | values)
-        yield Column(variant.with_settings(options=fixed | values), keys.get("label", label), values, seeds)
+        if defined and (fixed or values):
+            check_options(name, defined.load(), fixed | values)
+        yield Column(
+            variant.with_settings(options=fixed | values), entry, values, seeds, keys.get("exact", False)
+        )
 
 
 def _described(name: str, options: Mapping[str, Any]) -> str:
@@ -234,12 +254,3 @@ def study_variant(keys: Mapping[str, Any], common: Variant) -> Variant:
     check_options(name, study, options)
     settings = {"study": name, "options": options, **common.settings}
     return replace(common, kind="study", settings=settings, version=module_hash(study.__module__))
-
-
-def solver_column(entry: str | Mapping[str, Any], common: Variant) -> Column:
-    """The column of one entry of `solvers`."""
-    keys: dict[str, Any] = {"solver": entry} if isinstance(entry, str) else dict(entry)
-    label, threads = keys.pop("label", keys["solver"]), keys.pop("threads", common.threads)
-    unused = () if keys["solver"] == "mosek" else ("thetaset.sdp.solvers.mosek",)
-    version = module_hash("thetaset.sdp.solve", without=unused)
-    return Column(Variant("theta", asdict(ThetaSettings(**keys)), common.time_limit, threads, version), label)

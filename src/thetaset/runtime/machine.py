@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
@@ -62,39 +62,26 @@ def _left_by_ulimit() -> list[int]:
 
 @cache
 def _machine_memory() -> int:
-    with suppress(OSError, ValueError):
-        return min(_physical_memory(), int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return _physical_memory()
-
-
-def _physical_memory() -> int:
-    with suppress(OSError, ValueError, IndexError):  # on Linux, spare a short command the import of psutil
-        name, kilobytes = Path("/proc/meminfo").read_text().split()[:2]
-        if name == "MemTotal:":
-            return int(kilobytes) * 1024
-    import psutil
-
-    return int(psutil.virtual_memory().total)
-
-
-class MemoryGauge:
-    """Measures how far this process's resident memory rises above what it is now."""
-
-    def __init__(self) -> None:
+    if not hasattr(os, "sysconf"):  # only Windows pays for the import
         import psutil
 
-        self._resident, self._former_peak = psutil.Process().memory_info().rss, self._peak()
+        return int(psutil.virtual_memory().total)
+    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    with suppress(OSError, ValueError):
+        return min(physical, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return physical
 
-    def megabytes(self) -> float | None:
-        """The largest rise so far. It is unknown while the process stays below an earlier peak."""
-        peak = self._peak()
-        return round((peak - self._resident) / 1e6, 1) if peak > self._former_peak else None
 
-    @staticmethod
-    def _peak() -> int:
-        import resource
+def with_peak_memory(work: Callable[[], Any]) -> tuple[Any, float | None]:
+    """The work's result, and the megabytes by which resident memory rose. Below an earlier peak, None."""
+    from resource import RUSAGE_SELF, getrusage
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    import psutil
+
+    resident, former_peak = psutil.Process().memory_info().rss, getrusage(RUSAGE_SELF).ru_maxrss
+    result = work()
+    peak, unit = getrusage(RUSAGE_SELF).ru_maxrss, 1 if sys.platform == "darwin" else 1024
+    return result, round((unit * peak - resident) / 1e6, 1) if peak > former_peak else None
 
 
 def require_memory(needed: float, purpose: str) -> None:

@@ -16,26 +16,17 @@ _PUBLISHED = ("report.html", "checks.csv", "tables/*", "figures/*")
 
 def write_archive(results_file: Path, path: Path) -> None:
     """Pack an experiment. Its tables and figures go under published/, to be compared with rebuilt ones."""
-    results, folder, template = (
-        read_document(results_file, "results"),
-        results_file.parent,
-        TEMPLATE / "workflow/archive",
-    )
-    records = results["records"].values()
-    graphs = [
-        file
-        for each in records
-        if each["task"]["kind"] == "graph"
-        for file in source_files(each["task"]["settings"])
-    ]
-    certificates = [each["result"]["certificate"] for each in records if "certificate" in each["result"]]
-    files = {
-        _inside(Path(file)): Path(file)
-        for file in (results_file, *results["sources"], *graphs, *certificates)
-    }
-    files |= {
-        "published" / file.relative_to(folder): file for part in _PUBLISHED for file in folder.glob(part)
-    }
+    results, folder = read_document(results_file, "results"), results_file.parent
+    named = [results_file, *results["sources"]]
+    for record in results["records"].values():
+        if record["task"]["kind"] == "graph":
+            named += source_files(record["task"]["settings"])
+        elif "certificate" in record["result"]:
+            named.append(record["result"]["certificate"])
+    files = {_inside(file): file for file in map(Path, named)}
+    for pattern in _PUBLISHED:
+        files |= {"published" / file.relative_to(folder): file for file in folder.glob(pattern)}
+    template = TEMPLATE / "workflow/archive"
     files |= {file.relative_to(template): file for file in template.rglob("*") if file.is_file()}
     config = yaml.safe_dump(results["config"], sort_keys=False, allow_unicode=True, default_flow_style=None)
     with (

@@ -40,14 +40,12 @@ _SAVE_SECONDS = 1
 _TAIL_BYTES = 3000
 _LONGEST_SOURCE = 200_000
 
-_loaded: set[str] = set()
-
 
 def load_kernels(parts: Sequence[str]) -> None:
     """Load or compile kernels before any clock runs. A job that the server forks finds this done."""
-    warm_up([part for part in parts if part not in _loaded])
-    _loaded.update(parts)
-    known_ready.update(parts)  # or `thetaset.solve`, inside a user's method, might answer without them
+    if missing := [part for part in parts if part not in known_ready]:
+        warm_up(missing)
+        known_ready.update(missing)  # or `thetaset.solve`, inside a user's method, might answer without them
 
 
 def main(words: list[str]) -> int:
@@ -61,9 +59,8 @@ def main(words: list[str]) -> int:
     parser.add_argument("--settings", type=json.loads, help="what decides the results")
     for number in ("--threads", "--attempt", "--memory-mb", "--part"):
         parser.add_argument(number, type=int, default=0)
-    job = parser.parse_args(
-        words, argparse.Namespace(**json.loads(os.environ.get("THETASET_CONDITIONS", "{}")))
-    )
+    conditions = json.loads(os.environ.get("THETASET_CONDITIONS", "{}"))
+    job = parser.parse_args(words, argparse.Namespace(**conditions))
     job.forced = str(job.output[0]).startswith(tuple(os.environ.get("THETASET_FORCED", "").split()))
     sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
     try:

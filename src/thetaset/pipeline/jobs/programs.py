@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from typing import Any
@@ -22,6 +23,8 @@ from thetaset.graph import Graph
 from thetaset.methods.answers import checked_initial
 from thetaset.methods.problem import Outcome, Problem
 from thetaset.methods.table import Method
+from thetaset.pipeline.jobs.improvements import Improvements
+from thetaset.pipeline.sources import file_hash
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import clock
 
@@ -63,15 +66,12 @@ def program_files(command: Sequence[str]) -> list[str]:
     return [found, *files]
 
 
-def run_on_complement(problem: Problem, *, entry: dict[str, Any]) -> Outcome:
-    """As `run_program`, for a problem on the complement of `problem.graph`."""
-    return run_program(problem, entry=entry, seeks_clique=True)
-
-
-def run_program(problem: Problem, *, entry: dict[str, Any], seeks_clique: bool = False) -> Outcome:
+def run_program(
+    problem: Problem, *, entry: Any, improvements: Improvements, seeks_clique: bool = False
+) -> Outcome:
     """Run a config's `command`, on the vertices 1 to n. Only the program's own time counts.
 
-    `details["progress"]` has the time and the weight of valid sets that it printed after `set:`.
+    `improvements` gets the time and the weight of valid sets that it printed after `set:`.
     """
     graph, command = replace(problem.graph, labels=range(1, problem.graph.n + 1)), entry["command"]
     with tempfile.TemporaryDirectory(prefix="thetaset-") as folder:
@@ -96,9 +96,18 @@ def run_program(problem: Problem, *, entry: dict[str, Any], seeks_clique: bool =
                 cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
                 raise InputError(f"{command[0]} failed: {cause}")
             vertices, reason = _answer(output if "output" in names else printed, graph, is_stopped)
-            details: Any = {"progress": list(_timed_weights(text, times, printed, graph, seeks_clique))}
+            for seconds, line in _timed_sets(text, times):
+                printed.write_bytes(line)
+                with suppress(InputError):
+                    found = checked_initial(graph, read_vertex_set(printed, graph), seeks_clique)
+                    improvements.add(seconds, graph.weight_of(found))
+            details = {"program_sha256": " ".join(map(file_hash, program_files(command)))}
     stop_reason = "time_limit" if is_stopped else "finished"
     return Outcome(vertices, stop_reason=stop_reason, reason=reason, details=details)
+
+
+run_on_complement = partial(run_program, seeks_clique=True)
+"""For a problem on the complement of `problem.graph`."""
 
 
 def _run(words: list[str], printed: Path, limit: float) -> tuple[int, dict[int, float]]:
@@ -133,13 +142,7 @@ def _answer(path: Path, graph: Graph, is_stopped: bool) -> tuple[Ints | list[int
     return [], reason
 
 
-def _timed_weights(
-    text: bytes, times: Mapping[int, float], scratch: Path, graph: Graph, seeks_clique: bool
-) -> Iterator[tuple[float, float]]:
+def _timed_sets(text: bytes, times: Mapping[int, float]) -> Iterator[tuple[float, bytes]]:
     lines = list(re.finditer(rb"^set:.*", text, re.MULTILINE))
     for line in lines[:: 1 + len(lines) // _TIMED_SETS]:
-        scratch.write_bytes(line[0])
-        seconds = next((times[size] for size in times if size >= line.end()), max(times.values()))
-        with suppress(InputError):
-            vertices = checked_initial(graph, read_vertex_set(scratch, graph), seeks_clique)
-            yield seconds, graph.weight_of(vertices)
+        yield next((times[size] for size in times if size >= line.end()), max(times.values())), line[0]

@@ -18,13 +18,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
+from thetaset.api.compiling import is_ready
 from thetaset.runtime.budget import end_with_parent
+from thetaset.store.records import Record
 
 
 def compile_kernels(parts: Sequence[str], threads: int) -> None:
     """Compile what is missing, with progress on the terminal. If that fails, each job does it for itself."""
-    command = [sys.executable, "-P", "-m", "thetaset", "compile", *parts, "--threads", str(threads)]
-    subprocess.run(command, stdout=subprocess.DEVNULL)
+    if not all(map(is_ready, parts)):
+        command = [sys.executable, "-P", "-m", "thetaset", "compile", *parts, "--threads", str(threads)]
+        subprocess.run(command, stdout=subprocess.DEVNULL)
 
 
 def start_server(kernels: Sequence[str], threads: int) -> None:
@@ -48,7 +51,6 @@ def _serve(listener: socket.socket, kernels: Sequence[str]) -> None:
     import h5py  # noqa: F401
 
     from thetaset.pipeline.jobs import main, steps
-    from thetaset.store.records import Record
 
     Record({})  # looks up the commit and the versions, once
     # Standard input is a pipe from Snakemake. It becomes readable when Snakemake ends, even by a kill.

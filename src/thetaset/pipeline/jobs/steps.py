@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +18,11 @@ from thetaset.methods.runner import run_method
 from thetaset.methods.table import Method, find_method
 from thetaset.pipeline.instances import path_name
 from thetaset.pipeline.jobs.improvements import Improvements
-from thetaset.pipeline.jobs.programs import COMMAND, program_files
+from thetaset.pipeline.jobs.programs import COMMAND
 from thetaset.pipeline.method_files import definitions_in
-from thetaset.pipeline.sources import file_hash
 from thetaset.pipeline.variants import ANY_CODE, load_study
 from thetaset.runtime.budget import Budget, clock
-from thetaset.runtime.machine import MemoryGauge, blas_threads
+from thetaset.runtime.machine import blas_threads, with_peak_memory
 from thetaset.runtime.options import option_parameters
 from thetaset.sdp.settings import ROOT_SETTINGS, ThetaSettings
 from thetaset.sdp.solution import ThetaSolution
@@ -38,6 +37,7 @@ from thetaset.weights import float_below
 
 Result = dict[str, Any]
 
+_EFFORT = ("iterations", "stop_reason", "seconds")
 _LEAST_SHARE = 0.2
 """The share of its time limit that a method keeps, however long the root SDP took."""
 _WARM_UP_SECONDS = 0.05
@@ -52,7 +52,8 @@ class GraphTask:
     ) -> None:
         self.job, self.stored_graph, self.inputs = job, stored_graph, inputs
         variant, built = job.settings | {"settings": settings}, inputs[0]
-        self.settings, self.threads = variant["settings"], variant["threads"]
+        self.settings, self.threads = settings, variant["threads"]
+        self.seed_and_threads: Any = {"seed": settings.get("seed"), "threads": self.threads}
         self.time_limit: float | None = variant["time_limit"]
         self.instance, self.complement = built.task["instance"], built.result["complement"]
         self.starts_afresh = job.forced and job.attempt == 1
@@ -77,8 +78,7 @@ def _theta(task: GraphTask) -> Result:
     """Solve the SDP, unless it is in the cache. A timed solver's entry belongs to its code and threads."""
     settings = ThetaSettings(**task.settings)
     timing = "" if task.job.code == ANY_CODE else f"{task.job.code} {task.threads}"
-    found = not task.job.forced and find_theta(task.graph, settings, task.time_limit, timing)
-    if found:
+    if found := not task.job.forced and find_theta(task.graph, settings, task.time_limit, timing):
         path, solution = found
         print(f"Found in {path}")
     else:
@@ -86,21 +86,18 @@ def _theta(task: GraphTask) -> Result:
         path = theta_path(solution, settings, task.time_limit, timing)
         save_theta(path, solution, settings, peak_mb)
         print(f"Solved, and stored in {path}")
-    names = ("lower", "upper", "solver", "iterations", "stop_reason", "seconds")
-    result = {name: getattr(solution, name) for name in names} | {"solution": str(path)}
+    result = _fields(solution, "lower", "upper", "solver", *_EFFORT) | {"solution": str(path)}
     return result | ({"peak_mb": stored_peak_mb(path)} if timing else {})
 
 
-def _solve_theta(
-    task: GraphTask, settings: ThetaSettings, time_limit: float | None
-) -> tuple[ThetaSolution, float | None]:
-    """The solution, and the megabytes that it took."""
+def _solve_theta(task: GraphTask, settings: ThetaSettings, limit: float | None) -> tuple[ThetaSolution, Any]:
+    """The solution, and the megabytes that it took if they are known."""
     from thetaset.sdp.solve import solve_theta
 
     with blas_threads(task.threads):
-        _warm_up(settings.solver, lambda small, budget: solve_theta(small, settings, budget=budget))
-        graph, gauge = task.graph, MemoryGauge()
-        return solve_theta(graph, settings, budget=Budget(time_limit)), gauge.megabytes()
+        _warm_up(settings.solver, partial(solve_theta, settings=settings))
+        graph = task.graph
+        return with_peak_memory(lambda: solve_theta(graph, settings, budget=Budget(limit)))
 
 
 def _root(task: GraphTask, record: Record) -> ThetaSolution:
@@ -116,25 +113,19 @@ def _root(task: GraphTask, record: Record) -> ThetaSolution:
 
 
 def _method(task: GraphTask) -> Result:
-    root = _root(task, task.inputs[1]) if len(task.inputs) > 1 else None
     if "command" in task.settings:
         return _command(task)
+    root = _root(task, task.inputs[1]) if len(task.inputs) > 1 else None
     return _solve(task, task.stored_graph, task.settings.get("start_bound", 0), root)
 
 
 def _command(task: GraphTask) -> Result:
     """Run another program. If the config calls it exact, its ending by itself claims an optimum."""
-    given = {"seed": task.settings["seed"], "threads": task.threads, "complement": task.complement}
-    solution = run_method(
-        task.stored_graph, COMMAND, {"entry": task.settings}, budget=Budget(task.time_limit), **given
-    )
-    details: Result = dict(solution.details)
-    improvements = Improvements()
-    for seconds, weight in details.pop("progress", ()):
-        improvements.add(seconds, weight)
-    details["program_sha256"] = " ".join(map(file_hash, program_files(task.settings["command"])))
-    is_claimed = task.settings["exact"] and solution.stop_reason == "finished"
-    solution = replace(solution, details=details, claimed_bound=solution.weight if is_claimed else None)
+    improvements, given = Improvements(), {"complement": task.complement, **task.seed_and_threads}
+    options = {"entry": task.settings, "improvements": improvements}
+    solution = run_method(task.stored_graph, COMMAND, options, budget=Budget(task.time_limit), **given)
+    if task.settings["exact"] and solution.stop_reason == "finished":
+        solution = replace(solution, claimed_bound=solution.weight)
     return as_result(solution) | {"progress": improvements.ending_in(solution)}
 
 
@@ -142,7 +133,7 @@ def _solve(task: GraphTask, graph: Graph, start_bound: float, root: ThetaSolutio
     """Run the task's method. The cached SDP and a resumed search's earlier runs count against its limit."""
     name, file, options = task.settings["method"], task.settings.get("file"), task.settings["options"]
     method = definitions_in(file)[Method, name] if file else find_method(name)
-    _warm_up(name, lambda small, budget: run_method(small, method, options, budget=budget))
+    _warm_up(name, partial(run_method, method=method, options=options))
     if start_bound and "start_bound" in option_parameters(method.load()):
         options = {**options, "start_bound": start_bound}
     # The time limit is left out of the name, so that a run with a longer one goes on from here.
@@ -152,11 +143,12 @@ def _solve(task: GraphTask, graph: Graph, start_bound: float, root: ThetaSolutio
     if task.starts_afresh:
         path.unlink(missing_ok=True)
     state = CheckpointFile(path, job.checkpoint_seconds, limit := task.time_limit)
+    root_seconds = root.seconds if root else 0
     if limit is not None:
-        limit = max(limit - (root.seconds if root else 0), _LEAST_SHARE * limit) - state.earlier_seconds
-    given = {"seed": task.settings["seed"], "threads": task.threads, "complement": complement}
-    improvements = Improvements(state.earlier_seconds + (root.seconds if root else 0), method.built_in)
-    given |= {"root": root or ROOT_SETTINGS, "checkpoint": state, "progress": improvements}
+        limit = max(limit - root_seconds, _LEAST_SHARE * limit) - state.earlier_seconds
+    improvements = Improvements(state.earlier_seconds + root_seconds, method.built_in)
+    given: Any = {"root": root or ROOT_SETTINGS, "checkpoint": state, "progress": improvements}
+    given |= {"complement": complement, **task.seed_and_threads}
     solution = run_method(graph, method, options, budget=Budget(limit), **given)
     if solution.stop_reason == "finished":
         path.unlink(missing_ok=True)
@@ -173,15 +165,14 @@ def _bound(task: GraphTask) -> Result:
     name, file, options = task.settings["relaxation"], task.settings.get("file"), task.settings["options"]
     relaxation = definitions_in(file)[Relaxation, name] if file else find_relaxation(name)
     _warm_up(name, lambda small, budget: run_relaxation(small, relaxation, options, budget=budget))
-    graph, given = task.graph, {"seed": task.settings["seed"], "threads": task.threads}
-    bound, improvements = (
-        run_relaxation(graph, relaxation, options, budget=Budget(task.time_limit), **given),
-        Improvements(),
+    graph, improvements = task.graph, Improvements()
+    bound = run_relaxation(
+        graph, relaxation, options, budget=Budget(task.time_limit), **task.seed_and_threads
     )
     for seconds, upper in (*bound.history, (bound.seconds, bound.upper)):
         improvements.add(seconds, upper=upper)
-    names = ("upper", "alpha_upper", "certified", "reason", "iterations", "stop_reason", "seconds")
-    result = {name: getattr(bound, name) for name in names} | {"progress": improvements.points()}
+    result = _fields(bound, "upper", "alpha_upper", "certified", "reason", *_EFFORT)
+    result["progress"] = improvements.points()
     if graph.is_stable(bound.vertices):  # which stands for α where no method has run
         weight = graph.exact_weight_of(bound.vertices)
         result["weight"] = int(weight) if weight == int(weight) else float_below(weight)
@@ -197,21 +188,18 @@ def _verify_bound(task: GraphTask) -> Result:
     if "certificate" not in bound:
         return {}
     verdict = api.verify(task.graph, bound["certificate"])
-    result = {key: getattr(verdict, key) for key in ("valid", "upper_bound", "reason")}
-    return (
-        result
-        | {key: bound[key] for key in ("certificate", "bytes")}
-        | {"verify_seconds": clock.now() - start}
-    )
+    result = {key: bound[key] for key in ("certificate", "bytes")} | {"verify_seconds": clock.now() - start}
+    return result | _fields(verdict, "valid", "upper_bound", "reason")
 
 
 def _study(task: GraphTask) -> Result:
-    study = load_study(task.settings["study"])
-    arguments = {"seed": task.settings["seed"], **task.settings["options"]}
+    study = partial(
+        load_study(task.settings["study"]), seed=task.settings["seed"], **task.settings["options"]
+    )
     with blas_threads(task.threads):
-        _warm_up(task.settings["study"], lambda small, budget: study(small, budget=budget, **arguments))
+        _warm_up(task.settings["study"], study)
         start, budget = clock.now(), Budget(task.time_limit)
-        rows = study(task.graph, budget=budget, **arguments)
+        rows = study(task.graph, budget=budget)
     return {"rows": rows, "stop_reason": budget.stop_reason, "seconds": clock.now() - start}
 
 
@@ -265,7 +253,7 @@ def _verify(task: GraphTask) -> Result:
     if not written:
         return {}
     verdict = api.verify(task.stored_graph, written["certificate"], complement=task.complement)
-    result = {key: getattr(verdict, key) for key in ("valid", "optimal", "weight", "upper_bound", "reason")}
+    result = _fields(verdict, "valid", "optimal", "weight", "upper_bound", "reason")
     run = solution_of(task.inputs[1])
     if (verdict.exact_weight or 0) - run.exact_weight > run.exact_weight * Fraction(run.tolerance):
         result |= {"valid": False, "optimal": False, "reason": f"it has a set of weight {verdict.weight}"}
@@ -276,12 +264,16 @@ STEPS = {"theta": _theta, "method": _method, "study": _study, "certify": _certif
 STEPS |= {"split": _split, "part": _part, "merge": _merge, "bound": _bound, "verify-bound": _verify_bound}
 
 
-def _warm_up(name: str, run: Callable[[Graph, Budget], object]) -> None:
+def _warm_up(name: str, run: Callable[..., object]) -> None:
     """Run once on the 5-cycle, so that no graph's time holds the imports of a first call."""
     if name not in _warm:
         _warm.add(name)
         with suppress(Exception):  # whatever is wrong shows again in the run that counts
-            run(Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), Budget(_WARM_UP_SECONDS))
+            run(Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), budget=Budget(_WARM_UP_SECONDS))
+
+
+def _fields(outcome: object, *names: str) -> Result:
+    return {name: getattr(outcome, name) for name in names}
 
 
 def _positive_part(graph: Graph) -> Graph:
