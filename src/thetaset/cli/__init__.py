@@ -1,7 +1,5 @@
 """The command line. Each command is a module with `add_arguments(parser)` and `run(arguments) -> int`."""
 
-from __future__ import annotations
-
 import argparse
 import atexit
 import gc
@@ -55,7 +53,7 @@ def _run(argv: list[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda text, *_, **__: print(f"thetaset: warning: {text}", file=sys.stderr)
             status = _dispatch(argv)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -86,12 +84,12 @@ def _dispatch(argv: list[str]) -> int:
         raise unknown_name("command", argv[0], parsers)
     command = importlib.import_module(f"thetaset.cli.{argv[0]}")  # only this one, to start fast
     command.add_arguments(parsers[argv[0]])
-    status: int = command.run(parsers[argv[0]].parse_args(argv[1:]))
+    arguments = parsers[argv[0]].parse_args(argv[1:])
+    from thetaset.cli import common
+
+    common.limit_thread_pools(getattr(arguments, "threads", None))
+    status: int = command.run(arguments)
     return status
-
-
-def _show_warning(message: Warning | str, *_unused: object, **_more: object) -> None:
-    print(f"thetaset: warning: {message}", file=sys.stderr)
 
 
 def _fail(message: str, status: int = 2) -> int:

@@ -1,4 +1,4 @@
-"""The flags and the output that `theta` and `solve` share."""
+"""The flags and the output that several commands share."""
 
 import argparse
 import json
@@ -15,13 +15,25 @@ from thetaset.errors import InputError
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _ENCODER = json.JSONEncoder(default=lambda value: value.item() if hasattr(value, "item") else str(value))
 _PLAIN_LABEL = re.compile(r"[^\s,;'\"]+")
+_FLAGS: dict[str, dict[str, Any]] = {
+    "option": {"action": "append", "default": [], "metavar": "NAME=VALUE", "help": "a setting; repeatable"},
+    "seed": {"type": int, "default": 0, "help": "default: 0"},
+    "certificate": {"metavar": "FILE", "help": "write a proof for `thetaset verify`"},
+    "time-limit": {"type": float, "metavar": "SECONDS", "help": "then return the best so far"},
+    "threads": {"type": int, "metavar": "N", "help": "default: all cores"},
+    "json": {"action": "store_true", "help": "print one JSON object"},
+}
 
 
-def add_run_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add --time-limit, --threads and --json."""
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best so far")
-    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+def add_flags(parser: argparse.ArgumentParser, *names: str) -> None:
+    """Add some of the flags that several commands have."""
+    for name in names:
+        parser.add_argument(f"--{name}", **_FLAGS[name])
+
+
+def say(text: str) -> None:
+    """Print a line that is no part of the answer."""
+    print(f"thetaset: {text}", file=sys.stderr, flush=True)
 
 
 def parse_option(text: str) -> tuple[str, Any]:
@@ -48,15 +60,19 @@ def check_writable(path: str | None, inputs: Iterable[str | None]) -> None:
         return
     target = Path(path).absolute()
     existing = next(place for place in (target, *target.parents) if place.exists())
-    for source in inputs:
-        if source is not None and os.path.realpath(source) == os.path.realpath(target):
-            raise InputError(f"cannot write {path}: it would overwrite another file of this command")
+    if os.path.realpath(target) in map(os.path.realpath, filter(None, inputs)):
+        raise InputError(f"cannot write {path}: it would overwrite another file of this command")
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if existing != target and not existing.is_dir():
         raise InputError(f"cannot write {path}: {existing} is not a folder")
     if not os.access(existing, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
+
+
+def members(source: object, *names: str) -> dict[str, Any]:
+    """Some attributes of a result or of the arguments, by name."""
+    return {name: getattr(source, name) for name in names}
 
 
 def print_json(fields: Mapping[str, object]) -> None:
@@ -98,9 +114,6 @@ def format_bound(value: float, upward: bool, digits: int = 9) -> str:
 
 def describe_stop(stop_reason: str) -> str:
     """A stop reason in words."""
-    words = {
-        "time_limit": "stopped at the time limit",
-        "target": "stopped at the target",
-        "stalled": "stalled short of the tolerance",
-    }
-    return words.get(stop_reason, stop_reason.replace("_", " "))
+    if stop_reason in ("time_limit", "target"):
+        return f"stopped at the {stop_reason.replace('_', ' ')}"
+    return "stalled short of the tolerance" if stop_reason == "stalled" else stop_reason.replace("_", " ")

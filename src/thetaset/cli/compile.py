@@ -1,7 +1,6 @@
 """`thetaset compile`: compile the kernels now, so that no later run has to."""
 
 import argparse
-import sys
 import time
 
 from thetaset.cli import common
@@ -10,14 +9,9 @@ from thetaset.errors import InputError, unknown_name
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument(
-        "parts",
-        nargs="*",
-        metavar="PART",
-        help="a method, theta, certificates, cover or all-optima (default: all)",
-    )
-    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    kinds = "a method, theta, certificates, cover or all-optima (default: all)"
+    parser.add_argument("parts", nargs="*", metavar="PART", help=kinds)
+    common.add_flags(parser, "threads", "json")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -34,14 +28,10 @@ def run(arguments: argparse.Namespace) -> int:
             raise unknown_name("part", part, PARTS)
     if not keeps_kernels():
         raise InputError("no folder can keep the compiled kernels; set NUMBA_CACHE_DIR to a writable one")
-    compile_parts(parts, checked_threads(arguments.threads), _report)
+    compile_parts(parts, checked_threads(arguments.threads), common.say)
     seconds = time.perf_counter() - started
     if arguments.json:
         common.print_json({"parts": parts, "folder": str(writable_folder()), "seconds": seconds})
     else:
         print(f"the kernels are in {writable_folder()} ({seconds:.0f} s)")
     return 0
-
-
-def _report(line: str) -> None:
-    print(f"thetaset: {line}", file=sys.stderr, flush=True)

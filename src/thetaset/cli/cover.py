@@ -19,23 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add_graph_arguments(parser, several=True)
     parser.epilog = "With --complement, the result is a colouring: each set is a colour class."
-    parser.add_argument("--seed", type=int, default=0, help="default: 0")
-    common.add_run_arguments(parser)
+    common.add_flags(parser, "seed", "time-limit", "threads", "json")
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Cover and print."""
-    common.limit_thread_pools(arguments.threads)
     from thetaset.api import cover
 
+    settings = common.members(arguments, "seed", "time_limit", "threads")
     for loaded in each_graph(arguments):
-        result = cover(
-            loaded.stored,
-            complement=loaded.complement,
-            time_limit=arguments.time_limit,
-            threads=arguments.threads,
-            seed=arguments.seed,
-        )
+        result = cover(loaded.stored, complement=loaded.complement, **settings)
         _print(loaded, result, arguments)
         if result.stop_reason == "interrupted":
             break
@@ -46,7 +39,7 @@ def _print(loaded: LoadedGraph, result: Cover, arguments: argparse.Namespace) ->
     stable_set, *cliques = common.in_order(loaded.stored.labels, [result.stable_set, *result.cliques])
     if arguments.json or arguments.index == "all":
         keys = ("n", "m", "multiplicities", "size", "lower_bound", "status", "stop_reason", "seconds")
-        fields = {key: getattr(result, key) for key in (*keys, "bound_reason")}
+        fields = common.members(result, *keys, "bound_reason")
         common.print_json({**loaded.origin, **fields, "cliques": cliques, "stable_set": stable_set})
         return
     noun = ("colour" if arguments.complement else "clique") + "s" * (result.size != 1)

@@ -4,6 +4,7 @@ import argparse
 import sys
 from typing import get_args
 
+from thetaset.cli import common
 from thetaset.errors import InputError, unknown_name
 from thetaset.formats import FORMATS, write_graph
 from thetaset.graph import Graph
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", metavar="FILE", default="-", help="default: standard output")
     parser.add_argument("--format", help=f"{', '.join(FORMATS)} (default: by the extension, else dimacs)")
-    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+    common.add_flags(parser, "seed")
     parser.add_argument("--weights", choices=WEIGHT_KINDS, help="random vertex weights from 1 to 20")
     group = parser.add_argument_group("parameters of the families")
     for name, parameter in _PARAMETERS.items():

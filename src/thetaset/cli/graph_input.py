@@ -4,13 +4,13 @@ import argparse
 import math
 import os
 import re
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
+from thetaset.cli.common import say
 from thetaset.errors import InputError
 from thetaset.formats import open_graph
 from thetaset.formats.read import add_weights, stream_graphs
@@ -64,11 +64,8 @@ class LoadedGraph:
 
 def add_graph_arguments(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
     """Add GRAPH and the flags that say how to read it. `several` allows --index all; see `each_graph`."""
-    parser.add_argument(
-        "graph",
-        metavar="GRAPH",
-        help="a file, - for standard input, or a benchmark such as keller4 or 1dc.256",
-    )
+    kinds = "a file, - for standard input, or a benchmark such as keller4 or 1dc.256"
+    parser.add_argument("graph", metavar="GRAPH", help=kinds)
     group = parser.add_argument_group("reading the graph")
     group.add_argument("--format", help=f"{', '.join(READABLE)} (default: recognised from the content)")
     group.add_argument("--complement", action="store_true", help="use the complement, to find a clique")
@@ -76,24 +73,16 @@ def add_graph_arguments(parser: argparse.ArgumentParser, *, several: bool = Fals
     group.add_argument(
         "--columns", type=_columns, metavar="A,B", help="an edge list's two ends: names, or positions from 1"
     )
-    group.add_argument(
-        "--index",
-        type=_index_or_all if several else _index,
-        metavar="K",
-        help="which graph of a list file, from 0" + (", or all for each in turn" if several else ""),
-    )
+    purpose = "which graph of a list file, from 0" + (", or all for each in turn" if several else "")
+    group.add_argument("--index", type=partial(_index, several), metavar="K", help=purpose)
 
 
-def _index(text: str) -> int:
+def _index(several: bool, text: str) -> int | str:
     try:
-        return int(text)
+        return text if several and text == "all" else int(text)
     except ValueError:
         cause = "this command takes one graph" if text == "all" else f"{text!r} is not a number"
         raise argparse.ArgumentTypeError(f"{cause}; give its position in the file, from 0") from None
-
-
-def _index_or_all(text: str) -> int | str:
-    return text if text == "all" else _index(text)
 
 
 def _columns(text: str) -> list[str] | list[int]:
@@ -102,47 +91,29 @@ def _columns(text: str) -> list[str] | list[int]:
     return [int(name) for name in names] if positions else names
 
 
-def load_with_origin(arguments: argparse.Namespace) -> LoadedGraph:
-    """The graph that the arguments name."""
-    if not _names_a_file(arguments):
-        return _load_benchmark(arguments)
-    file = open_graph(arguments.graph, format=arguments.format, columns=arguments.columns)
-    graph = file.graph(arguments.index, weights=arguments.weights)
-    _hint_at_complement(arguments)
-    return LoadedGraph(graph, arguments.complement, file.format, graphs_in_file=len(file))
-
-
 def each_graph(arguments: argparse.Namespace) -> Iterator[LoadedGraph]:
     """Every graph of the file for --index all, and else the one that the arguments name.
 
-    A graph6 or sparse6 list on standard input is read one line at a time, so it may be of any length.
+    A file wins over a benchmark of the same name. A graph6 or sparse6 list on standard input is read one
+    line at a time, so it may be of any length.
     """
-    if arguments.index != "all" or not _names_a_file(arguments):
-        yield load_with_origin(arguments)
-        return
-    _hint_at_complement(arguments)
-    graphs = stream_graphs(
-        arguments.graph, format=arguments.format, weights=arguments.weights, columns=arguments.columns
-    )
-    for index, (format, graph) in enumerate(graphs):
-        yield LoadedGraph(graph, arguments.complement, format, index)
-
-
-def _names_a_file(arguments: argparse.Namespace) -> bool:
-    """A file wins over a benchmark of the same name."""
-    name = arguments.graph
-    if name == arguments.weights == "-":
+    name, weights, complement = arguments.graph, arguments.weights, arguments.complement
+    if name == weights == "-":
         raise InputError("the graph and the weights cannot both come from standard input")
-    return name == "-" or (os.path.exists(name) and not os.path.isdir(name))  # noqa: PTH110, PTH112 (never raise)
-
-
-def _hint_at_complement(arguments: argparse.Namespace) -> None:
-    if not arguments.complement and _CLIQUE_FILE.search(arguments.graph):
-        _hint("a .clq file poses a clique problem; add --complement for it")
-
-
-def _hint(text: str) -> None:
-    print(f"thetaset: hint: {text}", file=sys.stderr)
+    if name != "-" and (not os.path.exists(name) or os.path.isdir(name)):  # noqa: PTH110, PTH112 (never raise)
+        yield _load_benchmark(arguments)
+        return
+    if not complement and _CLIQUE_FILE.search(name):
+        say("hint: a .clq file poses a clique problem; add --complement for it")
+    reading = {"format": arguments.format, "columns": arguments.columns}
+    if arguments.index == "all":
+        for index, (format, graph) in enumerate(stream_graphs(name, weights=weights, **reading)):
+            yield LoadedGraph(graph, complement, format, index)
+    else:
+        file = open_graph(name, **reading)
+        graph, format, count = file.graph(arguments.index, weights=weights), file.format, len(file)
+        del file  # its listing is larger than the graph
+        yield LoadedGraph(graph, complement, format, graphs_in_file=count)
 
 
 def _load_benchmark(arguments: argparse.Namespace) -> LoadedGraph:
@@ -154,7 +125,7 @@ def _load_benchmark(arguments: argparse.Namespace) -> LoadedGraph:
     if (arguments.format, arguments.columns, arguments.index) != (None, None, None):
         raise InputError(f"--format, --columns and --index are for files, and {name} is a benchmark's name")
     if catalogue.lookup(name).complement and arguments.complement:
-        _hint(f"the name {name} already poses the clique problem of its file, and --complement undoes that")
+        say(f"hint: {name} already poses the clique problem of its file, and --complement undoes that")
     graph, complement = load_as_stored(name)
     if arguments.weights is not None:
         graph = add_weights(graph, arguments.weights)

@@ -1,23 +1,24 @@
 """thetaset info: describe a graph."""
 
 import argparse
-import json
 import math
 from typing import Any
 
 import numpy as np
 
+from thetaset.cli import common
 from thetaset.cli.graph_input import LoadedGraph, add_graph_arguments, each_graph
 from thetaset.graph import Graph
 
 _LARGEST_SEARCHED = 100_000  # below this, scipy takes longer to load than the graph takes to search
+_PUBLISHED = ("alpha_lower", "alpha_upper", "alpha_source", "theta", "theta_source", "note", "credit")
 _ONE_LINE = "graph {index}: {sizes}, density {density:.4g}, components {components}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add_graph_arguments(parser, several=True)
-    parser.add_argument("--json", action="store_true", help="print one JSON object for each graph")
+    common.add_flags(parser, "json")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -25,9 +26,11 @@ def run(arguments: argparse.Namespace) -> int:
     for loaded in each_graph(arguments):
         facts = loaded.origin | _facts(loaded)
         if loaded.format == "catalogue" and not arguments.complement and arguments.weights is None:
-            facts["published"] = _published(arguments.graph)
+            from thetaset.instances import catalogue
+
+            facts["published"] = common.members(catalogue.lookup(arguments.graph), *_PUBLISHED)
         if arguments.json:
-            print(json.dumps(facts), flush=True)
+            common.print_json(facts)
         elif arguments.index == "all":
             print(_ONE_LINE.format(**facts, sizes=loaded.sizes), flush=True)
         else:
@@ -69,22 +72,15 @@ def _count_components(graph: Graph, complement: bool) -> int:
     return count
 
 
-def _published(name: str) -> dict[str, Any]:
-    from thetaset.instances import catalogue
-
-    entry = catalogue.lookup(name)
-    keys = ("alpha_lower", "alpha_upper", "alpha_source", "theta", "theta_source", "note", "credit")
-    return {key: getattr(entry, key) for key in keys}
-
-
 def _lines(loaded: LoadedGraph, facts: dict[str, Any]) -> dict[str, str]:
     graph = loaded.stored
     degrees = graph.n - 1 - graph.degrees if loaded.complement else graph.degrees
-    origin = loaded.format + (
-        f", one of {loaded.graphs_in_file:,} graphs" if loaded.graphs_in_file > 1 else ""
-    )
+    origin = [loaded.format]
+    origin += [f"one of {loaded.graphs_in_file:,} graphs"] * (loaded.graphs_in_file > 1)
+    origin += ["complemented"] * loaded.complement
+    origin += ["columns {} and {}".format(*graph.columns)] if graph.columns else []
     lines = {
-        "format": origin + (", complemented" if loaded.complement else ""),
+        "format": ", ".join(origin),
         "vertices": str(graph.n),
         "edges": str(loaded.m),
         "density": f"{facts['density']:.4g}",
@@ -92,8 +88,6 @@ def _lines(loaded: LoadedGraph, facts: dict[str, Any]) -> dict[str, str]:
         "weights": _describe_weights(graph),
         "components": str(facts["components"]),
     }
-    if graph.columns:
-        lines["format"] += ", columns {} and {}".format(*graph.columns)
     if isolated := np.count_nonzero(degrees == 0):
         lines["components"] += f" ({isolated} isolated)"
     return lines | _published_lines(facts["published"]) if "published" in facts else lines
@@ -109,10 +103,8 @@ def _describe_weights(graph: Graph) -> str:
 def _published_lines(published: dict[str, Any]) -> dict[str, str]:
     lines, lower, upper = {}, published["alpha_lower"], published["alpha_upper"]
     if lower is not None:
-        value = (
-            f"{lower}" if lower == upper else f"at least {lower}" if upper is None else f"{lower} to {upper}"
-        )
-        lines["alpha"] = f"{value} ({published['alpha_source']})"
+        span = f"at least {lower}" if upper is None else f"{lower} to {upper}"
+        lines["alpha"] = f"{lower if lower == upper else span} ({published['alpha_source']})"
     if published["theta"] is not None:
         lines["theta"] = f"{published['theta']:.10g} ({published['theta_source']})"
     if published["note"] is not None:

@@ -2,22 +2,22 @@
 
 import argparse
 
-from thetaset.cli.common import print_json
+from thetaset.cli import common
 from thetaset.methods.table import METHODS, Method, find_method
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument("name", nargs="?", metavar="METHOD", help="show this method, with its options")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    common.add_flags(parser, "json")
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the table, or one method."""
     methods = [find_method(arguments.name)] if arguments.name else list(METHODS.values())
     if arguments.json:
-        print_json(
-            {"methods": [{"name": m.name, "paper": m.paper, "guarantee": m.guarantee} for m in methods]}
+        common.print_json(
+            {"methods": [common.members(each, "name", "paper", "guarantee") for each in methods]}
         )
         return 0
     rows = [("method", "paper", "returns")] + [(m.name, m.paper or "-", m.guarantee) for m in methods]
@@ -35,7 +35,5 @@ def _manual(method: Method) -> str:
     from thetaset.runtime.options import option_parameters
 
     function = method.load()
-    defaults = [f"{name}={each.default}" for name, each in option_parameters(function).items()]
-    return (
-        f"\n{inspect.getdoc(function) or ''}\n\nOptions, with their defaults: {', '.join(defaults) or 'none'}"
-    )
+    defaults = ", ".join(f"{name}={each.default}" for name, each in option_parameters(function).items())
+    return f"\n{inspect.getdoc(function) or ''}\n\nOptions, with their defaults: {defaults or 'none'}"

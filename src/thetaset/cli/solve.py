@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import argparse
 import sys
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from thetaset.cli import common, solve_output
 from thetaset.cli.graph_input import LoadedGraph, add_graph_arguments, each_graph
+from thetaset.cli.live_line import live_line
 from thetaset.errors import InputError, unknown_name
 from thetaset.methods.table import METHODS, Method, find_method
 from thetaset.runtime.budget import Budget
 
 if TYPE_CHECKING:
-    from thetaset.methods.all_optima import Optima
     from thetaset.methods.solution import Solution
 
 _SHARE_BESIDE_CERTIFICATE = 0.8
@@ -26,33 +27,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_graph_arguments(parser, several=True)
     parser.add_argument("--method", default="auto", help="a name from `thetaset methods` (default: auto)")
     parser.add_argument("--method-file", metavar="FILE", help="a Python file with methods of your own")
-    parser.add_argument(
-        "--option",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="an option of the method; repeatable",
-    )
-    parser.add_argument("--seed", type=int, default=0, help="default: 0")
     parser.add_argument("--initial", metavar="FILE", help="a set to start from, one label to a line")
     parser.add_argument("--target", metavar="W", help="stop once a set weighs at least W, or none can")
     parser.add_argument("--checkpoint", metavar="FILE", help="save the search here, and go on from it")
     parser.add_argument("--all", action="store_true", help="list every maximum set")
     parser.add_argument("--output", metavar="FILE", help="write the set, one label to a line")
-    parser.add_argument("--certificate", metavar="FILE", help="write a proof for `thetaset verify`")
-    parser.add_argument(
-        "--certificate-limit",
-        type=float,
-        metavar="MB",
-        help="settle for a weaker certificate at this size (default: 2000)",
-    )
+    purpose = "settle for a weaker certificate at this size (default: 2000)"
+    parser.add_argument("--certificate-limit", type=float, metavar="MB", help=purpose)
     parser.add_argument("--plot", metavar="FILE", help="draw a small graph with its set (.png, .pdf or .svg)")
-    common.add_run_arguments(parser)
+    common.add_flags(parser, "option", "seed", "certificate", "time-limit", "threads", "json")
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Solve each graph that the arguments name."""
-    common.limit_thread_pools(arguments.threads)
     method, options = _method(arguments), dict(map(common.parse_option, arguments.option))
     _check_files(arguments)
     for loaded in each_graph(arguments):
@@ -71,7 +58,7 @@ def _method(arguments: argparse.Namespace) -> Method:
         return own[arguments.method]
     if arguments.method not in METHODS:
         raise unknown_name("method", arguments.method, [*own, *METHODS])
-    _note(f"{arguments.method} is built in; to run the file's own, add --method {next(iter(own))}")
+    common.say(f"note: {arguments.method} is built in; to run the file's own, add --method {next(iter(own))}")
     return METHODS[arguments.method]
 
 
@@ -102,8 +89,7 @@ def _solve_one(
 
     Returns why the run ended.
     """
-    from thetaset.api import checked_budget, solve
-    from thetaset.cli.live_line import live_line
+    from thetaset.api import checked_budget, list_optima, solve
     from thetaset.formats.vertex_set import read_vertex_set, write_vertex_set
 
     graph, initial = loaded.stored, None
@@ -121,20 +107,18 @@ def _solve_one(
             method,
             complement=loaded.complement,
             initial=initial,
-            seed=arguments.seed,
             time_limit=arguments.time_limit and arguments.time_limit * share,
-            threads=arguments.threads,
             progress=line,
             options=options,
-            target=arguments.target,
-            checkpoint=arguments.checkpoint,
+            **common.members(arguments, "seed", "threads", "target", "checkpoint"),
         )
     if solution.stop_reason == "interrupted":
         budget.interrupt()
+    all_optima = partial(list_optima, graph, loaded.complement, budget, arguments.threads, arguments.seed)
     if arguments.json or arguments.index == "all":
         fields = loaded.origin | solve_output.json_fields(graph, solution)
         if arguments.all:
-            optima = _all_optima(loaded, solution, budget, arguments)
+            optima = all_optima(solution)
             fields["sets"] = list(common.in_order(graph.labels, optima))
             fields["stop_reason"] = optima.stop_reason
         common.print_json(fields)
@@ -142,7 +126,7 @@ def _solve_one(
         stream = sys.stderr if arguments.output == "-" else sys.stdout
         print(solve_output.summary(loaded, solution), file=stream, flush=True)
         if arguments.all:
-            solve_output.print_optima(graph, _all_optima(loaded, solution, budget, arguments))
+            solve_output.print_optima(graph, all_optima(solution))
     if arguments.output:
         write_vertex_set(graph, solution.vertices, arguments.output)
     if arguments.certificate:
@@ -152,17 +136,8 @@ def _solve_one(
     return "interrupted" if budget.interrupted else solution.stop_reason
 
 
-def _all_optima(
-    loaded: LoadedGraph, solution: Solution, budget: Budget, arguments: argparse.Namespace
-) -> Optima:
-    from thetaset.api import list_optima
-
-    return list_optima(loaded.stored, loaded.complement, budget, arguments.threads, arguments.seed, solution)
-
-
 def _certify(loaded: LoadedGraph, solution: Solution, budget: Budget, arguments: argparse.Namespace) -> None:
     from thetaset.api import certify
-    from thetaset.cli.live_line import live_line
 
     with live_line() as line:
         written = certify(
@@ -176,10 +151,6 @@ def _certify(loaded: LoadedGraph, solution: Solution, budget: Budget, arguments:
             size_limit=arguments.certificate_limit and arguments.certificate_limit * 10**6,
             progress=line,
         )
-    print(f"thetaset: {written.summary}", file=sys.stderr)
+    common.say(written.summary)
     if written.note:
-        _note(written.note)
-
-
-def _note(text: str) -> None:
-    print(f"thetaset: note: {text}", file=sys.stderr)
+        common.say(f"note: {written.note}")

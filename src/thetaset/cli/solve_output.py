@@ -70,10 +70,8 @@ def print_optima(graph: Graph, optima: Optima) -> None:
 
 def _verdict(solution: Solution) -> str:
     if solution.tolerance:
-        weight, bound = (
-            format_bound(solution.weight, False, digits=12),
-            format_bound(solution.upper_bound, True, digits=12),
-        )
+        weight = format_bound(solution.weight, False, digits=12)
+        bound = format_bound(solution.upper_bound, True, digits=12)
         proved = f"proved to a relative {solution.tolerance:g}, since the weights are computed floats"
     else:
         weight, bound = exact_text(solution.exact_weight), exact_text(solution.exact_upper_bound)

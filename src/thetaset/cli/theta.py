@@ -25,12 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--absolute", action="store_true", help="take --tol as an absolute width")
     parser.add_argument("--solver", default="auto", metavar="|".join(SOLVERS), help="default: auto")
     parser.add_argument("--schrijver", action="store_true", help="Schrijver's θ′, which also asks for X ≥ 0")
-    common.add_run_arguments(parser)
+    common.add_flags(parser, "time-limit", "threads", "json")
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Solve and print."""
-    common.limit_thread_pools(arguments.threads)
     solver = _solver(arguments)
     for loaded in each_graph(arguments):
         result = _bracket(loaded.graph, solver, arguments)

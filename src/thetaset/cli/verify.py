@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from dataclasses import asdict
 from pathlib import Path
 
 from thetaset.cli import common
-from thetaset.cli.graph_input import add_graph_arguments, load_with_origin
+from thetaset.cli.graph_input import add_graph_arguments, each_graph
 from thetaset.errors import InputError
 
 
@@ -20,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="CERTIFICATE",
         help="a file from `thetaset solve --certificate`, or a list of vertices from any solver",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    common.add_flags(parser, "json")
     parser.add_argument(
         "--export",
         type=Path,
@@ -39,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     folder = arguments.export
     if folder and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"--export needs a new or empty folder, and {folder} is neither")
-    loaded = load_with_origin(arguments)
+    [loaded] = each_graph(arguments)
     graph, path = loaded.stored, Path(arguments.certificate)
     with live_line() as progress:
         result = verify(graph, arguments.certificate, complement=loaded.complement, progress=progress)
@@ -55,5 +54,5 @@ def run(arguments: argparse.Namespace) -> int:
         from thetaset.pipeline import TEMPLATE
 
         command = export(graph, path, loaded.complement, text.splitlines()[0], folder, TEMPLATE / "docs")
-        print(f"thetaset: exported; to check it, run: {command}", file=sys.stderr)
+        common.say(f"exported; to check it, run: {command}")
     return 0 if result.valid else 1
