@@ -60,6 +60,19 @@ def test_a_large_basis_of_vertices_is_written_as_a_factor(path, monkeypatch):
     assert verify(PENTAGON, path).upper_bound == 2 and json.loads(path.read_text())["version"] == 3
 
 
+def test_binary_places_keep_the_bound_that_a_whole_factor_loses(path, monkeypatch):
+    """Sixteen bits do to a small matrix what 51 do to one of thousands of rows."""
+    graph = generate("paley", n=17)
+    result = bound(graph, "lasserre")
+    monkeypatch.setattr("thetaset.certificates.write_bound._PRECISIONS", [(16, 0)])
+    with pytest.warns(RuntimeWarning, match="after rounding, the certificate proves only"):
+        write_certificate(graph, result, path)
+    assert verify(graph, path).upper_bound > 3
+    monkeypatch.setattr("thetaset.certificates.write_bound._PRECISIONS", [(16, 0), (16, 8)])
+    write_certificate(graph, result, path)
+    assert verify(graph, path).upper_bound == 3
+
+
 def test_what_cannot_be_certified_is_refused(path):
     result = bound(PENTAGON, "lasserre")
     with pytest.raises(InputError, match="only a claim"):
@@ -80,9 +93,9 @@ def test_the_first_proof_of_version_3_is_accepted(path):
 
 
 def mutate(steps, rng, n):
-    scale, (_, basis, factor, cuts) = steps[:2]
+    scale, (_, basis, factor, cuts, _) = steps[:2]
     row, members = rng.choice([each for each in factor if each]), rng.choice(basis)
-    place, action = rng.randrange(len(row)), rng.randrange(8)
+    place, action = rng.randrange(len(row)), rng.randrange(9)
     if action == 0:
         row[place] = rng.choice([0, -row[place], row[place] // 2, row[place] + rng.randint(-99, 99)])
     elif action == 1:
@@ -101,6 +114,8 @@ def mutate(steps, rng, n):
         )
     elif action == 6:
         scale[rng.choice([1, 2])] *= 2
+    elif action == 7:
+        steps[1][4] += 1
     else:
         del row[place:]
 

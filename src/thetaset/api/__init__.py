@@ -275,9 +275,10 @@ def write_certificate(
         if solution.graph != (checked.complement() if complement else checked):
             raise InputError(f"the bound is not for {'the complement of ' * complement}this graph, {checked}")
         with blas_threads(checked_threads(threads)):
-            return write_bound_certificate(solution, path, size_limit).optimal
-    limits: Any = {"budget": budget, "default_limit": time_limit is None, "size_limit": size_limit}
-    written = certify(checked, solution, path, complement=bool(complement), threads=threads, **limits)
+            written = write_bound_certificate(solution, path, size_limit)
+    else:
+        limits: Any = {"budget": budget, "default_limit": time_limit is None, "size_limit": size_limit}
+        written = certify(checked, solution, path, complement=bool(complement), threads=threads, **limits)
     if written.note:
         warnings.warn(written.note, RuntimeWarning, stacklevel=2)
     return written.optimal

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,9 @@ from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 
-_PRECISIONS = (30, 40, 51)
-"""The bits of the matrix's largest entry. The first that loses nothing gives the shortest file."""
+_PRECISIONS = ((30, 0), (40, 0), (51, 0), (51, 4), (51, 8), (51, 16))
+"""The bits of the matrix's largest entry, and the binary places of its factor, whose rounding errors add up
+over all pairs of rows. The first that loses nothing gives the shortest file."""
 _LARGEST_TRIANGLE = 1501
 """Beyond this order, the rule `theta` takes too much memory, and a factor serves for any basis."""
 
@@ -47,8 +49,8 @@ def write_bound_certificate(
             _require_room(len(json.dumps(single.field)), writer.bytes_left)
             return writer.write_bound(single)
         enough = writer.checked.rounded_down(Fraction(bound.upper * (1 + 1e-6)))
-        for bits in _PRECISIONS:
-            steps = _steps(graph, proof, writer.unit, bits)
+        for bits, places in _PRECISIONS:
+            steps = _steps(graph, proof, writer.unit, bits, places)
             version = 3 if steps[1][0] == "lasserre" else 2
             units, _ = replay(writer.remainder(), steps, version)
             if writer.checked.rounded_down(units * writer.unit) <= enough:
@@ -57,7 +59,10 @@ def write_bound_certificate(
         raise InputError(f"the checker refuses this bound's proof: {error}") from error
     items = [json.dumps(step, separators=(",", ":")).encode() for step in steps]
     _require_room(sum(map(len, items)), min(writer.bytes_left, LARGEST_ITEM))
-    return writer.write_proof(items, units, version=version)
+    written = writer.write_proof(items, units, version=version)
+    if writer.checked.rounded_down(units * writer.unit) > enough:
+        return replace(written, note=f"after rounding, the certificate proves only {written.upper_bound!r}")
+    return written
 
 
 def _require_room(size: int, limit: float) -> None:
@@ -67,7 +72,7 @@ def _require_room(size: int, limit: float) -> None:
         )
 
 
-def _steps(graph: Graph, proof: MomentProof, unit: Fraction, bits: int) -> list[list[Any]]:
+def _steps(graph: Graph, proof: MomentProof, unit: Fraction, bits: int, places: int) -> list[list[Any]]:
     """The dual solution, in a unit in which its numbers have at most so many bits, and rounded."""
     numbers: list[Any] = [graph.weights.clip(0), proof.matrix.diagonal(), *(each for _, each in proof.cuts)]
     largest = np.abs(np.concatenate(numbers)).max()
@@ -81,8 +86,8 @@ def _steps(graph: Graph, proof: MomentProof, unit: Fraction, bits: int) -> list[
     if basis == [[], *np.argwhere(graph.weights > 0).tolist()] and len(basis) <= _LARGEST_TRIANGLE:
         step = ["theta", definite_triangle(matrix), cuts]
     else:
-        order, factor = _factor(matrix, bits)
-        step = ["lasserre", [basis[place] for place in order], factor, cuts]
+        order, factor = _factor(np.ldexp(matrix, 2 * places), bits + 2 * places)
+        step = ["lasserre", [basis[row] for row in order], factor, cuts, places]
     return [["scale", *scale.as_integer_ratio()], step, ["end"], ["end"]]
 
 

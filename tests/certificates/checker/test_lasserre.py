@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 
 import pytest
@@ -55,6 +56,23 @@ def test_any_step_costs_what_its_polynomial_says_and_bounds_alpha(largest):
         ]
         cost = bound(graph, ["lasserre", basis, factor, cuts])
         assert cost == written_out(graph, basis, factor, cuts) >= exact_alpha(graph, graph.exact_weights())
+
+
+@pytest.mark.parametrize("places", [1, 8, 26])
+def test_a_factor_with_binary_places_never_costs_less_than_in_exact_arithmetic(places):
+    for seed in range(20):
+        rng, graph = random.Random(seed), random_graph(6, 0.3, seed)
+        basis, largest = stable_sets(graph, range(6), 2), 2 ** (places + rng.choice([0, 23]))
+        factor = [[rng.randint(-largest, largest) for _ in range(k + 1)] for k in range(len(basis))]
+        exact = written_out(graph, basis, [[Fraction(each, 2**places) for each in row] for row in factor], [])
+        cost = bound(graph, ["lasserre", basis, factor, [], places])
+        assert exact <= cost <= exact + 2 * len(basis) ** 3
+
+
+@pytest.mark.parametrize("places", [-1, 27, [1]])
+def test_other_numbers_of_places_are_rejected(places):
+    with pytest.raises(RejectedError, match="binary places"):
+        bound(PATH, ["lasserre", [[]], [[1]], [], places])
 
 
 def test_the_largest_coefficients_do_not_overflow():

@@ -1,4 +1,4 @@
-"""The rule `lasserre`: a bound by a sum of squares over a basis of stable sets, with no rounding error."""
+"""The rule `lasserre`: a bound by a sum of squares over a basis of stable sets."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from . import RejectedError
 from .remainder import Remainder
 from .rules import subtract_cuts
+from .semidefinite import EPSILON
 
 LARGEST_BASIS, _LARGEST_SET = 10_000, 3
 """The format's limits on the sets of a basis, and on the vertices of each."""
@@ -17,11 +18,13 @@ LARGEST_BASIS, _LARGEST_SET = 10_000, 3
 _Ints = NDArray[np.int64]
 
 
-def lasserre(graph: Remainder, basis: list[list[int]], factor: list[list[int]], cuts: list[Any]) -> int:
-    """Bound all of the remainder by Z = FFᵀ, where F is lower triangular, with a row for each basis set.
+def lasserre(
+    graph: Remainder, basis: list[list[int]], factor: list[list[int]], cuts: list[Any], places: int = 0
+) -> int:
+    """Bound all of the remainder by Z ≥ FFᵀ, where F = factor / 2^places has a row for each basis set.
 
-    For a stable set's indicator vector x, let z_A be the product of x over A. Then wᵀx ≤ wᵀx + zᵀZz, and
-    z_A·z_B is the product over A ∪ B. Each term that the cuts leave is at most its coefficient, and
+    For a stable set's indicator vector x, let z_A be the product of x over A. As z ≥ 0, wᵀx ≤ wᵀx + zᵀZz,
+    and z_A·z_B is the product over A ∪ B. Each term that the cuts leave is at most its coefficient, and
     vanishes unless its vertices are stable.
     """
     number = {vertex: place for place, vertex in enumerate(graph.weights, 1)}  # 0 pads a set
@@ -32,17 +35,18 @@ def lasserre(graph: Remainder, basis: list[list[int]], factor: list[list[int]], 
         raise RejectedError("the basis must be distinct stable sets")
     members = _padded([[number[vertex] for vertex in each] for each in basis], width)
     neighbors = {number[v]: [number[u] for u in graph.neighbors(v)] for v in set().union(*basis)}
-    keys, coefficients = _expanded(members, _gram_matrix(factor, len(basis)), neighbors, len(number) + 1)
+    gram = _gram_matrix(factor, places, len(basis))
+    keys, coefficients = _expanded(members, gram, neighbors, len(number) + 1)
     # The weights and the cuts may exceed 64 bits, so their terms are taken out and added up in Python.
     terms = {(vertex, vertex): weight for vertex, weight in graph.weights.items()}
     cost = subtract_cuts(graph, cuts, terms)
     stable = [(u, v) for u, v in terms if u not in graph.rows[v]]
     own = _keys(_padded([list({number[u], number[v]}) for u, v in stable], 2), len(number) + 1)
-    places = np.searchsorted(keys, own).clip(max=len(keys) - 1)
-    shared = keys[places] == own
-    from_matrix = (coefficients[places] * shared).tolist()
+    found = np.searchsorted(keys, own).clip(max=len(keys) - 1)
+    shared = keys[found] == own
+    from_matrix = (coefficients[found] * shared).tolist()
     cost += sum(max(terms[pair] + entry, 0) for pair, entry in zip(stable, from_matrix, strict=True))
-    coefficients[places[shared]] = 0
+    coefficients[found[shared]] = 0
     graph.weights.clear()
     return cost + int(coefficients[coefficients > 0].sum(dtype=object))  # the constant, Z_∅∅, is not negative
 
@@ -61,16 +65,27 @@ def _keys(sets: _Ints, base: int) -> _Ints:
     return keys
 
 
-def _gram_matrix(factor: list[list[int]], order: int) -> NDArray[np.float64]:
-    """FFᵀ, exactly: by the Cauchy–Schwarz inequality, every partial sum is an integer below 2⁵² in size."""
+def _gram_matrix(factor: list[list[int]], places: int, order: int) -> NDArray[np.float64]:
+    """Integers that are no less than the entries of FFᵀ.
+
+    By the Cauchy–Schwarz inequality, every partial sum is below 2⁵² in size. So without `places` nothing is
+    rounded. With them, an entry is off by at most order·ε/2 times the norms of its two rows.
+    """
+    if places not in range(27):
+        raise RejectedError("the factor may have up to 26 binary places")
     if not 0 < order == len(factor) or any(len(row) > place for place, row in enumerate(factor, 1)):
         raise RejectedError("it needs a basis, and a lower triangular factor with a row for each set")
     matrix = np.zeros((order, max(map(len, factor))))
     for place, row in enumerate(factor):
-        if not sum(entry * entry for entry in row) < 2**52:
+        if not sum(entry * entry for entry in row) < 2**52 * 4**places:
             raise RejectedError("the squares in a row of the factor add up to 2^52 or more")
         matrix[place, : len(row)] = row
-    return matrix @ matrix.T
+    matrix /= 2**places
+    gram = matrix @ matrix.T
+    if places:
+        norms = np.sqrt(gram.diagonal())
+        gram += np.outer((order + 4) * EPSILON * norms, norms)
+    return np.ceil(gram, out=gram)
 
 
 def _expanded(
