@@ -61,14 +61,14 @@ def test_a_large_basis_of_vertices_is_written_as_a_factor(path, monkeypatch):
 
 
 def test_binary_places_keep_the_bound_that_a_whole_factor_loses(path, monkeypatch):
-    """Sixteen bits do to a small matrix what 51 do to one of thousands of rows."""
+    """Twelve bits do to a small matrix what 51 do to one of thousands of rows."""
     graph = generate("paley", n=17)
     result = bound(graph, "lasserre")
-    monkeypatch.setattr("thetaset.certificates.write_bound._PRECISIONS", [(16, 0)])
+    monkeypatch.setattr("thetaset.certificates.write_bound._PRECISIONS", [(12, 0)])
     with pytest.warns(RuntimeWarning, match="after rounding, the certificate proves only"):
         write_certificate(graph, result, path)
     assert verify(graph, path).upper_bound > 3
-    monkeypatch.setattr("thetaset.certificates.write_bound._PRECISIONS", [(16, 0), (16, 8)])
+    monkeypatch.setattr("thetaset.certificates.write_bound._PRECISIONS", [(12, 0), (12, 8)])
     write_certificate(graph, result, path)
     assert verify(graph, path).upper_bound == 3
 
@@ -128,7 +128,7 @@ def test_no_mutant_proves_anything_false(seed, path):
     claims = {"set": [], "weight": 0, "upper_bound": 10**9, "bound_in_units": 10**9, "proves_optimal": False}
     original, rng, tight = json.loads(path.read_text()) | claims, random.Random(seed), 0
     assert original["version"] == 3
-    for _ in range(100):
+    for _ in range(200):
         content = copy.deepcopy(original)
         graph = Graph.from_edges(13, np.delete(whole.edges, rng.sample(range(whole.m), rng.randint(0, 3)), 0))
         graph = graph.with_weights(whole.weights + (np.arange(13) == rng.randrange(40)))
