@@ -48,10 +48,10 @@ def test_a_search_shows_its_bracket_its_limit_and_whether_it_was_verified(make):
     )
     table = paper_tables.wilson_4_3(comparison)
     shown = table.for_reading().cells().map(str)
-    assert shown["ipm"].tolist() == ["7✓", "7°", "7† (19–27, limit 20 s)", "memory"]
+    assert shown["ipm"].tolist() == ["7✓", "7°", "7† (19–27)", "memory"]
     assert shown["bpm-warm"].iloc[2] == "5° (9–21)"
     assert shown["α"].tolist() == ["11✓", "16°", "19–21", "9–21"]
-    assert shown["limit s"].tolist() == ["60", "600", "60", "60"]
+    assert shown["limit s"].tolist() == ["60", "600", "20–60", "60"]
     assert table.cells()["ipm"].map(str).tolist() == ["7✓", "7", "7†", "memory"]
     assert coverage(table) == [
         ["ipm", "20–600", "4", "0", "2", "30"],

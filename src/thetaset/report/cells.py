@@ -160,7 +160,7 @@ def marked(
         if run.failure:
             return failed(run.failure, run.log)
         mark = "" if run.finished else "†" if run.stop_reason == "time_limit" else "‡"
-        style, aside = "limit" if mark else "", _aside(run, bracket=bracket)
+        style, aside = "limit" if mark else "", _bracket(run) if bracket else ""
         if proof and run.status == "claimed":
             mark += "?"
         elif proof and run.verified:
@@ -173,15 +173,10 @@ def marked(
     return pd.Series(list(map(cell, runs.itertuples(), given)), index=runs.index, dtype=object)
 
 
-def _aside(run: Any, *, bracket: bool) -> str:
-    is_solve, parts = not hasattr(run, "proved"), []
-    if bracket and is_solve and not run.finished:
-        parts.append(interval(run.lower, run.upper, _BRACKET_DIGITS))
-    elif bracket and not is_solve and not run.proved:
-        parts.append(interval(run.weight, run.upper_bound))
-    if run.had_less_time:
-        parts.append(f"limit {run.time_limit:g} s")
-    return f" ({', '.join(parts)})" if parts else ""
+def _bracket(run: Any) -> str:
+    if hasattr(run, "proved"):
+        return "" if run.proved else f" ({interval(run.weight, run.upper_bound)})"
+    return "" if run.finished else f" ({interval(run.lower, run.upper, _BRACKET_DIGITS)})"
 
 
 def timed(runs: pd.DataFrame, column: str = "seconds", *, bracket: bool = False) -> Column:
@@ -235,7 +230,6 @@ def by_label(runs: pd.DataFrame, cells: Column, heading: str = "{}") -> pd.DataF
 
 def by_graph(graphs: pd.DataFrame, runs: pd.DataFrame, *parts: Any) -> pd.DataFrame:
     """The graphs' names, the parts, which are indexed by graph, and each row's limit if these vary."""
-    limits = runs["longest_limit"].groupby(level=0).max()
-    if limits.nunique() > 1:
-        parts = (*parts, {"limit s": limits.map(lambda limit: text_of(limit) or "none")})
+    if runs["time_limit"].nunique(dropna=False) > 1:
+        parts = (*parts, {"limit s": {name: time_limits(own) for name, own in runs.groupby(level=0)}})
     return pd.concat([graphs[["graph"]], *(pd.DataFrame(part, index=graphs.index) for part in parts)], axis=1)

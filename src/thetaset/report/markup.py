@@ -80,9 +80,8 @@ def as_markdown(
         body = re.sub("-{4,}", "---", re.sub(" {2,}", " ", body))
     if folds and len(frame) > FOLDED_ABOVE:
         body = f"<details><summary>{len(frame)} rows</summary>\n\n{body}\n\n</details>"
-    return (
-        f"{'#' * level} {markdown_text(table.title)}\n\n{body}\n\n{markdown_text(table.note)}".rstrip() + "\n"
-    )
+    heading = f"{'#' * level} {markdown_text(table.title)}"
+    return f"{heading}\n\n{body}\n\n{markdown_text(table.note)}".rstrip() + "\n"
 
 
 def as_latex(table: ReportTable, label: str, formulas: Sequence[str] = ()) -> str:

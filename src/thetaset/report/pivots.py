@@ -66,7 +66,7 @@ def grouped(runs: pd.DataFrame, keys: list[str]) -> Any:
     for key in keys:
         texts = runs[key].astype(object).map(lambda value: cells.text_of(value, 15) or "none")
         is_numeric = pd.api.types.is_numeric_dtype(runs[key])
-        ordered = texts.iloc[runs[key].rank().argsort()] if is_numeric else texts
+        ordered = texts.iloc[runs[key].rank(na_option="bottom").argsort()] if is_numeric else texts
         levels.append(pd.CategoricalIndex(texts, ordered.unique(), ordered=True, name=key))
     return endings.groupby(levels, observed=True)
 

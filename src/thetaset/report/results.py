@@ -38,8 +38,7 @@ class Comparison:
 
     `methods` are labels. `sweeps` gives the `entry` of the config and the swept
     `values` behind a label. For a reduced benchmark, n and m are what is left, and weights and bounds are the
-    whole graph's. A line `had_less_time` if it met a time limit below the `longest_limit` of its rivals.
-    A run or bound is `best` if no rival beats it, and else has a `shortfall` in percent of the best.
+    whole graph's. A run or bound is `best` if no rival beats it, and else has a `shortfall` in percent.
     A solve is `accurate` if it brackets θ to a relative 1e-6, even if it stalled short of its own tolerance.
     """
 
@@ -179,4 +178,6 @@ def censored_seconds(runs: pd.DataFrame) -> pd.Series[float]:
 
 def with_equal_time(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs on those graphs where none was stopped by a shorter limit than another had."""
-    return runs[~runs["had_less_time"].groupby(level=0).transform("any")]
+    limits = runs["time_limit"].fillna(math.inf)
+    had_less = (runs["stop_reason"] == "time_limit") & (limits < limits.groupby(level=0).transform("max"))
+    return runs[~had_less.groupby(level=0).transform("any")]

@@ -19,11 +19,6 @@ def add_scores(lines: Sequence[Line]) -> None:
         for line in same:
             line.update(known)
     for rivals in _grouped(lines, "comparison", "graph", "kind"):
-        longest = max(line["time_limit"] or math.inf for line in rivals)
-        for line in rivals:
-            met_limit = line["stop_reason"] == "time_limit" and not line["finished"]
-            is_shorter = (line["time_limit"] or math.inf) < longest
-            line.update(longest_limit=longest, had_less_time=met_limit and is_shorter)
         if rivals[0]["kind"] == "run":
             _score_runs(rivals)
         elif rivals[0]["kind"] == "bound":

@@ -71,5 +71,5 @@ def claims_table(claims: pd.DataFrame) -> ReportTable:
 def _shown(row: Any) -> dict[str, object]:
     verdict = Cell(f"{row.verdict} ({counted(row.graphs, 'graph')})", style=_STYLES.get(row.verdict, ""))
     shown = {"claim": row.claim if row.source == OURS else f"{row.claim} ({row.source})", "verdict": verdict}
-    shown |= {"how our test differs": row.difference, "evidence": row.evidence, "rule": row.rule}
-    return shown | {"comparison": row.comparison}
+    rule = f"{row.rule} Comparison: {row.comparison}.".lstrip()
+    return shown | {"how our test differs": row.difference, "evidence": row.evidence, "rule": rule}

@@ -70,8 +70,9 @@ def search_claims(comparison: Comparison) -> Claims:
 
 def _smaller_gaps(first: pd.DataFrame, second: pd.DataFrame) -> Verdict:
     def gaps(runs: pd.DataFrame) -> pd.DataFrame:
-        cut = runs[~runs["finished"] & (runs["stop_reason"] == "time_limit") & ~runs["had_less_time"]]
+        cut = runs[~runs["finished"] & (runs["stop_reason"] == "time_limit")]
         return cut.assign(gap=as_floats(cut, "upper_bound") - as_floats(cut, "weight"), finished=True)
 
-    verdict = costs_less(pair(gaps(first), gaps(second), _GAP))
+    same_limit = first["time_limit"] == second["time_limit"].reindex(first.index)
+    verdict = costs_less(pair(gaps(first[same_limit]), gaps(second), _GAP))
     return replace(verdict, rule="Sign test on bound minus weight, where both runs met the same time limit.")
