@@ -17,7 +17,7 @@ def test_a_bound_has_its_value_its_share_of_the_gap_and_its_time(make):
     graph = make.graph(recipe=recipe, root=make.solve(14.0), bounds=own, bound_verifications=checks)
     line = first_line(make.comparison(graph))
     assert [line[key] for key in ("α", "α published", "θ", "a s")] == ["", "11", "14", "2.00"]
-    assert [line[label] for label in own] == ["12.5✓", "20", "memory", "14†"]
+    assert [line[label] for label in own] == ["12.5✓", "20 (verified: 21)", "memory", "14†"]
     assert [line[f"{label} closed %"] for label in own] == ["50.0", "-200.0", "memory", "0.0†"]
 
 
@@ -40,7 +40,9 @@ def test_there_is_no_share_where_theta_is_alpha(make):
     graph = make.graph(
         root=make.solve(5.0, 5.00001), runs={"auto": make.run(5)}, bounds={"a": make.bound(5.0001)}
     )
-    assert first_line(make.comparison(graph))["a closed %"] == ""
+    comparison = make.comparison(graph)
+    assert first_line(comparison)["a closed %"] == ""
+    assert not any("closes" in view.title for view in bounds(comparison).shown())
 
 
 @pytest.mark.parametrize(("certified", "alpha", "value"), [(True, "9", "9.5"), (False, "9–14", "9.5?")])

@@ -28,7 +28,10 @@ def test_every_file_is_written_when_no_graph_is_within_the_limits(make, tmp_path
     outputs.write_figures(file, tmp_path / "figures")
     outputs.write_page(file, tmp_path / "report.html")
     assert len(list(tmp_path.glob("tables/*"))) == 3 * len([*TABLES, OWN, "claims"]) + 1
-    assert "0 graphs" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert [(tmp_path / f"tables/main-values.{end}").stat().st_size for end in ("md", "tex")] == [0, 0]
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert '">0</td>' in page
+    assert "The weight of each" not in page
 
 
 @pytest.fixture

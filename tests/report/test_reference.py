@@ -20,9 +20,10 @@ TABLES = list({kind: None for listed in kinds.TABLES_OF.values() for kind in lis
 def assert_rebuilt(folder, scratch):
     """Each CSV file in the folder, and each line of a table in its README, follows from the raw runs."""
     outputs.write_tables(folder / RAW_RUNS, scratch)
-    outputs.write_checks(folder / RAW_RUNS, scratch / "checks.csv")
     (scratch / "runs.csv").unlink()
-    assert texts(scratch, "*.csv") == texts(folder, "*.csv")
+    with_rows = {name: text for name, text in texts(scratch, "*.csv").items() if text.count("\n") > 1}
+    outputs.write_checks(folder / RAW_RUNS, scratch / "checks.csv")
+    assert with_rows | texts(scratch, "checks.csv") == texts(folder, "*.csv")
     readme = set((folder / "README.md").read_text(encoding="utf-8").splitlines())
     for text in texts(scratch, "*.md").values():
         assert readme.issuperset([line for line in text.splitlines() if line.startswith("|")][2:])
@@ -112,7 +113,7 @@ def test_a_reference_replaces_what_was_kept_and_can_be_made_again_from_itself(ma
     outputs.publish(file, kept / "README.md")
     first = {path.name: path.read_bytes() for path in kept.iterdir()}
     figures = {"main-time-profile.png", "main-quality-profile.png"}
-    assert set(first) == {"README.md", RAW_RUNS, "checks.csv", "claims.csv", "main-values.csv", *figures}
+    assert set(first) == {"README.md", RAW_RUNS, "checks.csv", "main-values.csv", *figures}
     readme = first["README.md"].decode()
     for part in (
         "hash is `5eed`",

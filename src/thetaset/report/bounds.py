@@ -1,13 +1,19 @@
 """The table `bounds`."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from thetaset.instances import catalogue
 from thetaset.report import cells
-from thetaset.report.cells import ReportTable, by_graph, by_label, marked, upper_bounds
+from thetaset.report.cells import ReportTable, by_graph, by_label, marked, outwards, upper_bounds
 from thetaset.report.results import Comparison
 
+_CERTIFIED = (
+    "A bound is certified unless it is marked as a claim. Where its certificate proves only a weaker bound, "
+    "that one follows in brackets."
+)
 _CLOSED = (
     "Each cell is (θ − bound) / (θ − α), so θ has 0 and α has 100. Where α is open (≈), the heaviest known "
     "set stands for it. A cell is blank if θ = α, if θ did not converge, or if no set is known: to find "
@@ -31,19 +37,26 @@ def bounds(comparison: Comparison) -> ReportTable:
     shares = lines["closed_percent"].map(_percent).astype(object)
     shares = marked(lines.assign(verified=False), shares.where(is_known, "≈" + shares), proof=True)
     shares = shares.where(lines["closed_percent"].notna() | lines["failure"].ne(""), None)
-    values = marked(lines, upper_bounds(lines["bound_value"]), proof=True)
+    texts = pd.Series(list(map(_value, lines.itertuples())), dtype=object)
     parts = {
-        "{}": ("Upper bounds on α", values, facts, "A bound is certified unless it is marked as a claim."),
+        "{}": ("Upper bounds on α", marked(lines, texts, proof=True), facts, _CERTIFIED),
         "{} closed %": ("The share of θ − α that each bound closes, in percent", shares, {}, _CLOSED),
         "{} s": ("Seconds for each bound", cells.timed(lines), {}, ""),
     }
     views = [
         ReportTable(title, by_graph(graphs, lines, graphs[["n"]], first, by_label(lines, own)), note)
         for title, own, first, note in parts.values()
+        if own.notna().any()
     ]
     columns = [by_label(lines, own, heading) for heading, (_, own, _, _) in parts.items()]
     frame = by_graph(graphs, lines, graphs[["n"]], facts, *columns)
     return ReportTable("Bounds", frame, views=[*views, _summary(comparison.named_bounds())])
+
+
+def _value(line: Any) -> str:
+    is_weaker = line.verified_bound is not None and not line.verified
+    verified = f" (verified: {outwards(line.verified_bound, up=True)})" if is_weaker else ""
+    return outwards(line.bound_value, up=True) + verified
 
 
 def _summary(lines: pd.DataFrame) -> ReportTable:

@@ -76,12 +76,12 @@ class ReportTable:
             cells = cells.map(lambda cell: replace(cell, mark=cell.mark.replace("°", "")))
             explained = _MARKS | {"°": _NONE_VERIFIED}
         note = " ".join([self.note, *(text for mark, text in explained.items() if mark in marks)]).strip()
-        filled = cells.map(str).ne("").any() | cells.empty
+        filled = cells.map(str).ne("").any()
         return replace(self, frame=cells.loc[:, filled.to_numpy()], note=note)
 
     def shown(self) -> list[ReportTable]:
-        """The tables that people read in its place."""
-        return [view.for_reading() for view in self.views or [self]]
+        """The tables that people read in its place. One without rows is left out."""
+        return [view.for_reading() for view in self.views or [self] if len(view.frame)]
 
 
 def text_of(value: Any, digits: int = _DIGITS) -> str:

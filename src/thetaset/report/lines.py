@@ -35,6 +35,7 @@ OF_RUN |= {"weight": Number, "upper_bound": Number, "claimed_bound": Number, "bo
 OF_RUN |= {"nodes": "Int64", "sdp_solves": "Int64", "sdp_seconds": float, "method_seconds": float}
 OF_RUN |= {"proved": bool, "verified": bool, "rejection": str, "solved": bool, "best": bool}
 OF_RUN |= {"gap_percent": float, "shortfall": float, "closed_percent": float, "progress": str}
+OF_RUN["verified_bound"] = Number
 _ORIGIN = ("source_hash", "commit", "study_commit", "versions", "hardware", "written", "program")
 _TYPES = OF_RUN | OF_SOLVE | dict.fromkeys(("kind", "identity", "parameters", "options", *_ORIGIN), str)
 BLANK = dict.fromkeys(_TYPES) | dict.fromkeys(("failure", "log", "reason", "paper_name"), "")

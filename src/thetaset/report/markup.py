@@ -75,7 +75,7 @@ def as_markdown(
     """A heading of this level, a pipe table, and the note."""
     frame = _escaped(table.cells(), partial(markdown_text, formulas=formulas), "**{}**")
     alignment = ["left" if k < table.text_columns else "right" for k in range(frame.shape[1])]
-    body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment if len(frame) else None)
+    body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment)
     if table.prose:  # padding sentences to one width would make the file unreadable
         body = re.sub("-{4,}", "---", re.sub(" {2,}", " ", body))
     if folds and len(frame) > FOLDED_ABOVE:
@@ -92,7 +92,7 @@ def as_latex(table: ReportTable, label: str, formulas: Sequence[str] = ()) -> st
     texts, escape = table.cells().map(str), partial(latex_text, formulas=formulas)
     frame = _escaped(table.cells(), escape, r"\textbf{{{}}}")
     formats = ["l" if k < table.text_columns else "r" for k in range(frame.shape[1])]
-    if table.prose and len(frame):
+    if table.prose:
         widths, parts = _widths_of_sentences(texts), [list(range(frame.shape[1]))]
         formats = [rf"p{{{width / _PAGE:.3f}\linewidth}}" for width in widths]
     else:
@@ -100,7 +100,7 @@ def as_latex(table: ReportTable, label: str, formulas: Sequence[str] = ()) -> st
         parts = _parts_that_fit(texts, widths, table.text_columns)
         frame.columns = pd.Index(map(partial(_stacked, escape), texts.columns, widths, formats))
     heights = np.ceil(texts.map(len).to_numpy() / np.array(widths)).max(axis=1, initial=1)
-    pages = [rows for _, rows in frame.groupby(heights.cumsum() // _LINES)] or [frame]
+    pages = [rows for _, rows in frame.groupby(heights.cumsum() // _LINES)]
     kind = "table" if sum(widths) + _PADDING * len(widths) <= _COLUMN else "table*"
     opening = rf"\begin{{{kind}}}[tp]\centering\footnotesize\setlength{{\tabcolsep}}{{4pt}}"
     caption, floats = rf"\caption{{{escape(table.title)}}}\label{{tab:{label}}}", []

@@ -113,7 +113,8 @@ def publish(results_file: Path, readme: Path) -> None:
         former.unlink()
     write_checks(folder / RAW_RUNS, folder / "checks.csv")
     for stem, table in _all_tables(results).items():
-        _write(folder / f"{stem}.csv", as_csv(table.cells()))
+        if len(table.frame):
+            _write(folder / f"{stem}.csv", as_csv(table.cells()))
     _draw(results, folder, ["png"])
     _write(readme, _rendered("reference.md.jinja", results, folder))
 

@@ -45,7 +45,7 @@ def _with_coverage(table: ReportTable, name: str, methods: _Methods) -> ReportTa
             rows.append(row)
     note = f"The paper has {len(paper)} rows. A stand-in is a generated graph of the same kind and size."
     coverage = ReportTable(f"{table.title}, rows finished", pd.DataFrame(rows), note)
-    return replace(table, views=[table, coverage]) if rows else table
+    return replace(table, views=[table, coverage])
 
 
 def _detail(runs: pd.DataFrame, key: str) -> Column:

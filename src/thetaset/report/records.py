@@ -115,8 +115,9 @@ def _bound(line: Line, record: Record, verdict: Record, removed: Fraction) -> Li
         line |= {"status": "certified", "upper_bound": value}
     else:
         line |= {"status": "claimed", "upper_bound": math.inf, "claimed_bound": value}
-    checked = verdict["upper_bound"] + removed if verdict.get("valid") else math.nan
-    line |= {"bound_value": value, "verified": checked <= value * (1 + TOLERANCE)}
+    checked = _number(verdict["upper_bound"], removed) if verdict.get("valid") else None
+    line |= {"bound_value": value, "verified_bound": checked}
+    line["verified"] = checked is not None and checked <= value * (1 + TOLERANCE)
     line |= {"weight": _number(line["weight"], removed), "progress": _progress(result, removed)}
     return line | {"finished": line["stop_reason"] in ("converged", "finished")}
 

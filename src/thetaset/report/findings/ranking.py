@@ -101,13 +101,12 @@ def pairs(comparison: Comparison) -> ReportTable:
     found, views = pair_statistics(comparison), list[ReportTable]()
     for measure, rows in found.groupby("measure", sort=False):
         decided, is_time = rows[rows[["wins", "ties", "losses"]].any(axis=1)], str(measure).startswith("time")
-        if len(decided) or not views:
-            heads = ["method", "against", "wins / ties / losses", "ratio" if is_time else "lead %"]
-            heads += [f"{1 - SIGNIFICANCE:.0%} interval", "p"]
-            effect = _RATIO if is_time else f"Its mean lead is in percent of the best {measure} found."
-            frame = pd.DataFrame(map(_shown, decided.itertuples()), columns=heads)
-            note = _NOTE.format(effect, counted(len(rows), "pair"))
-            views.append(ReportTable(f"Pairs, by {measure}", frame, note, text_columns=2))
+        heads = ["method", "against", "wins / ties / losses", "ratio" if is_time else "lead %"]
+        heads += [f"{1 - SIGNIFICANCE:.0%} interval", "p"]
+        effect = _RATIO if is_time else f"Its mean lead is in percent of the best {measure} found."
+        frame = pd.DataFrame(map(_shown, decided.itertuples()), columns=heads)
+        note = _NOTE.format(effect, counted(len(rows), "pair"))
+        views.append(ReportTable(f"Pairs, by {measure}", frame, note, text_columns=2))
     return ReportTable("Pairs", found, text_columns=3, views=views)
 
 
