@@ -3,6 +3,7 @@
     python benchmarks/rounding.py                        random perfect graphs with 500 vertices
     python benchmarks/rounding.py keller4 brock200_1     benchmark graphs, from the cache or a mirror
     python benchmarks/rounding.py --look-ahead -n 60 --seeds 20    where does the look-ahead undo a choice?
+    python benchmarks/rounding.py --first-choice keller4     what does vfa-greedy get from each first vertex?
 
 A cell is the weight found and, in brackets, the method's time over the SDP's. Exits with 1 if
 vfa-lookahead takes longer than the SDP on a random perfect graph, or does not prove its optimum.
@@ -21,6 +22,8 @@ import numpy as np
 from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.instances import generate, load_instance
 from thetaset.methods.problem import Problem
+from thetaset.methods.rounding.parts import support
+from thetaset.methods.rounding.vfa_greedy import vfa_greedy_set
 from thetaset.methods.rounding.vfa_lookahead import _one_run
 from thetaset.methods.runner import run_method
 from thetaset.methods.table import find_method
@@ -104,17 +107,34 @@ def search_look_ahead(n, seeds, solver):
         print("", name, seeds, *counts, "", sep=" | ", flush=True)
 
 
+def first_choices(names):
+    """One greedy run from each vertex with x > 0. All of these tie for the first choice."""
+    print("| graph | one run | least | mean | most | mean of the quarter with the largest x |")
+    print("|---" + "|--:" * 5 + "|")
+    for name in names:
+        root = solve_theta(load_instance(name), ROOT_SETTINGS)
+        firsts = np.argsort(-root.x)[: support(root).sum()]
+        sizes = np.array([len(vfa_greedy_set(root, start=[first])) for first in firsts])
+        figures = sizes.min(), f"{sizes.mean():.1f}", sizes.max(), f"{sizes[: len(sizes) // 4].mean():.1f}"
+        print("", name, len(vfa_greedy_set(root)), *figures, "", sep=" | ", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("graphs", nargs="*", help="catalogue names")
     parser.add_argument("-n", type=int, default=500, help="vertices of the random graphs")
     parser.add_argument("--seeds", type=int, default=2, help="graphs of each family; odd seeds are weighted")
     parser.add_argument("--look-ahead", action="store_true", help="search for graphs on which it matters")
+    parser.add_argument("--first-choice", action="store_true", help="try each first vertex of the graphs")
     parser.add_argument("--solver", default="auto", help="the theta solver of that search")
     arguments = parser.parse_args()
     if arguments.look_ahead:
         with blas_threads(1):
             search_look_ahead(arguments.n, arguments.seeds, arguments.solver)
+        return 0
+    if arguments.first_choice:
+        with blas_threads(1):
+            first_choices(arguments.graphs)
         return 0
     graphs = {name: load_instance(name) for name in arguments.graphs} or {
         f"{family}, seed {seed}": generate(

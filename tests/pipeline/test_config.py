@@ -305,12 +305,15 @@ def test_each_experiment_plans_within_its_reference_limits(name):
     ("name", "position", "table", "absent"),
     [
         ("yildirim", 0, "yildirim-1", []),
+        ("rounding", 3, "greedy-rounding", []),
         ("wilson", 0, "wilson-4.1", []),
         ("wilson", 1, "wilson-4.2", []),
         ("gaar", 1, "gaar-6", ["Circulant47_030", "CubicVT26_5", "HoG_6575"]),
     ],
 )
 def test_an_experiment_has_the_rows_of_its_papers_table(name, position, table, absent):
+    if name == "rounding" and not find_spec("sage"):
+        pytest.skip("needs the sage extra")
     experiment = shipped(f"workflow/experiments/{name}.yaml")
     by_key = {
         f"instances/graphs/{each.graphs}.json#{each.position}": each for each in instances_of(experiment)

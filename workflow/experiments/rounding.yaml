@@ -6,6 +6,8 @@ title: Rounding the theta function
 time_limit: 3600  # seconds for each SDP and each run
 max_vertices: null
 max_seeds: null
+theta:
+  tolerance: 1.0e-7  # at 1e-5, the solver's error would decide between vertices that tie
 
 comparisons:
   one-trial:
@@ -70,27 +72,40 @@ comparisons:
     figures: [quality-profile]
 
   dimacs:
-    title: DIMACS clique graphs, complemented
-    instances: &dimacs
-      - benchmark: [brock*, C*, c-fat*, DSJC*_5, gen*, hamming*, johnson*, keller*, MANN*, p_hat*, san*]
-    methods: &defaults
-      - vfa-lookahead
-      - {method: vfa-lookahead, label: no look-ahead, options: {lookahead: false}}
-      - vfa-greedy
-      - benson-ye
+    title: DIMACS clique graphs, complemented, one trial of each method
+    note: >-
+      The vfa methods use their seed only to break ties, which takes a symmetric graph.
+      Where θ > α, vfa-lookahead mostly ends up as one run of vfa-greedy.
+    instances:  # the 58 graphs for which a weight has been published
+      - benchmark: [
+          brock*, c-fat*, hamming6-*, hamming8-*, hamming10-4, johnson*, keller4, keller5, MANN_a9, MANN_a27,
+          MANN_a45, p_hat300-3, p_hat500-*, p_hat700-*, p_hat1000-1, p_hat1000-2, p_hat1500-1, san*,
+        ]
+    methods:
+      - {method: vfa-lookahead, seeds: &runs 10}
+      - {method: vfa-lookahead, label: no look-ahead, options: {lookahead: false}, seeds: *runs}
+      - {method: vfa-greedy, label: vfa-greedy, options: {restarts: 0}, seeds: *runs}
+      - {method: benson-ye, label: benson-ye, options: {trials: 1}, seeds: *runs}
       - theta-greedy
-    tables: [values, times]
+    tables: [greedy-rounding, times]
+    figures: [quality-profile]
 
   dimacs-equal-time:
     title: DIMACS clique graphs, one second for each method
-    instances: *dimacs
+    instances:
+      - benchmark: [brock*, C*, c-fat*, DSJC*_5, gen*, hamming*, johnson*, keller*, MANN*, p_hat*, san*]
     methods: *equal-time
     tables: [values]
     figures: [quality-profile]
 
   gset:
-    title: GSet
+    title: GSet, with each method's default number of trials
     instances:
       - benchmark: [G1, G11, G12, G13, G14, G15, G16, G22, G32, G33, G34, "G4[3-9]", "G5[0-5]"]
-    methods: *defaults
+    methods:
+      - vfa-lookahead
+      - {method: vfa-lookahead, label: no look-ahead, options: {lookahead: false}}
+      - vfa-greedy
+      - benson-ye
+      - theta-greedy
     tables: [values, times]

@@ -1,5 +1,6 @@
-# The limits of results/reference/rounding, about 25 minutes of one core. Give this file after the experiment's.
-# Its lists of instances replace the experiment's: larger graphs get fewer seeds, and benchmarks are chosen by name.
+# The limits of results/reference/rounding, about 1.8 hours of one core. Give this file after the experiment's.
+# Its lists of instances replace the experiment's: larger graphs get fewer seeds. A time limit holds for the root SDP,
+# and what that leaves, or at least a fifth, for each method.
 certify: true
 comparisons:
   one-trial:
@@ -38,19 +39,9 @@ comparisons:
       - {family: generalized-split, n: 300, p: *p, seeds: 2}  # seed 0 is complemented, and seed 1 is not
       - {family: generalized-split, n: 1000, p: 0.5, seeds: 2}
       - {family: chordal-growing, n: 1000, weights: integer}
-  dimacs:
-    time_limit: 20
-    instances:
-      - benchmark: [
-          brock200_*, brock400_1, brock400_2, brock800_1, C125.9, C250.9, C500.9, c-fat200-*, DSJC500_5, gen200_*,
-          hamming6-*, hamming8-*, hamming10-2, johnson8-*, johnson16-2-4, keller4, MANN_a9, MANN_a27, p_hat300-*,
-          san200_*, sanr*,
-        ]
-  dimacs-equal-time:
-    time_limit: 20
-    instances:
-      - benchmark: [brock200_*, C125.9, C250.9, keller4, p_hat300-1, p_hat300-3, sanr200_*]
+  dimacs: {time_limit: 600}
+  dimacs-equal-time: {time_limit: 600, max_vertices: 400}  # the same limit, so that the SDPs are shared
   gset:
-    time_limit: 40
+    time_limit: 120
     instances:
       - benchmark: [G1, G11, G12, G13, G14, G15, G16, G43]
