@@ -58,6 +58,6 @@ def _ending(record: Record | None) -> str:
     if "valid" in result:
         if not result["valid"]:
             return "rejected"
-        return "verified" if result.get("optimal", True) else "incomplete"
+        return "verified" if result.get("optimal", result.get("proves_bound", True)) else "incomplete"
     ended = result.get("stop_reason", "finished") in ("finished", "converged")
     return "done" if ended or result.get("status") == "optimal" else "cut short"

@@ -40,6 +40,8 @@ Result = dict[str, Any]
 _EFFORT = ("iterations", "stop_reason", "seconds")
 _LEAST_SHARE = 0.2
 """The share of its time limit that a method keeps, however long the root SDP took."""
+_CHECKER_SLACK = 1e-6
+"""The share by which the checker's own rounding may raise a bound."""
 _WARM_UP_SECONDS = 0.05
 _warm: set[str] = set()
 
@@ -189,6 +191,7 @@ def _verify_bound(task: GraphTask) -> Result:
         return {}
     verdict = api.verify(task.graph, bound["certificate"])
     result = {key: bound[key] for key in ("certificate", "bytes")} | {"verify_seconds": clock.now() - start}
+    result["proves_bound"] = verdict.valid and verdict.upper_bound <= bound["upper"] * (1 + _CHECKER_SLACK)
     return result | _fields(verdict, "valid", "upper_bound", "reason")
 
 
