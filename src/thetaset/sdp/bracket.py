@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -37,21 +36,6 @@ class Goal:
             cutoff=None if self.cutoff is None else (self.cutoff - settled) / unit,
             report=lambda upper: self.report((settled + unit * upper) * (1 + 1e-12)),
         )
-
-
-class Stage(NamedTuple):
-    """Where a first-order method stands, so that its caller can decide to try another.
-
-    `spent` is in nominal seconds, and `distance` is the factor by which its error must still fall.
-    `iterate()` gives its present points as a start for another solver. They are only nearly feasible.
-    """
-
-    spent: float
-    distance: float
-    iterate: Callable[[], ThetaSolution]
-
-
-Stages: TypeAlias = Generator[Stage, None, None]
 
 
 class Bracket:
@@ -152,15 +136,4 @@ class Bracket:
             stop_reason=self.verdict() or "stalled",
             seconds=0.0,
             penalty=self.penalty,
-        )
-
-    def as_start(self, factor: Floats, edge_duals: Floats, estimate: float) -> ThetaSolution:
-        """Nearly feasible points in the form of a warm start. Its bounds are only the estimate of θ."""
-        return replace(
-            self.solution(),
-            lower=estimate,
-            upper=estimate,
-            factor=factor / np.linalg.norm(factor),
-            diagonal=np.zeros(self.graph.n),
-            edge_duals=edge_duals,
         )

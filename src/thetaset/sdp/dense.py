@@ -71,13 +71,6 @@ def eigen(matrix: Floats) -> tuple[Floats, Floats]:
     return values.astype(matrix.dtype, copy=False), vectors.T.astype(matrix.dtype, copy=False)
 
 
-def positive_factor(matrix: Floats) -> Floats:
-    """F such that FFᵀ is the semidefinite matrix nearest to a symmetric one."""
-    values, vectors = eigen(matrix)
-    factor: Floats = vectors[values > 0].T * np.sqrt(values[values > 0])
-    return factor
-
-
 def smallest_eigenvalue(matrix: Floats) -> float:
     """λmin of a symmetric matrix, to working precision."""
     syevr = lapack.ssyevr if matrix.dtype == np.float32 else lapack.dsyevr

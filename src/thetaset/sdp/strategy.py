@@ -1,19 +1,18 @@
 """Which solver runs on one connected graph, and when `auto` switches."""
 
 import math
-from collections import deque
-from contextlib import closing
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
-from thetaset.runtime.budget import Budget, clock
+from thetaset.runtime.budget import clock
 from thetaset.runtime.machine import available_memory
 from thetaset.sdp import cost
-from thetaset.sdp.bracket import Bracket, Stages
+from thetaset.sdp.bracket import Bracket
+from thetaset.sdp.forecast import Forecast
 from thetaset.sdp.shortcuts.face import SubgraphSolver, solve_on_face
 from thetaset.sdp.shortcuts.symmetry import pair_classes
 from thetaset.sdp.solution import ThetaSolution
-from thetaset.sdp.solvers.bpm import boundary_point_steps
+from thetaset.sdp.solvers.bpm import run_boundary_point
 from thetaset.sdp.solvers.bpm_plain import run_plain_boundary_point
 from thetaset.sdp.solvers.ipm import cheapest_form, recentred, run_interior_point
 from thetaset.sdp.solvers.schur import Form
@@ -28,8 +27,6 @@ _LOWRANK_FROM, _LOWRANK_DEGREE = 700, 30
 """The low-rank solver goes first from this order on, with up to this many edges per vertex."""
 _COVER_ABOVE, _ROOT_COVER_ABOVE = 1.5, 0.1
 """The nominal seconds above which a cover is tried, with and without shortcuts, which settle easy cases."""
-_FIRST_STAGES = 24
-"""A first-order method gathers speed for this many stages, so they forecast nothing."""
 _WARM_GAP = 1.01
 """With a wider bracket than this, its points are a worse start than none."""
 _SYMMETRY_RANGE = range(40, 4200)
@@ -55,11 +52,11 @@ def run_solver(
     elif solver == "ipm":
         run_interior_point(bracket, cheapest_form(bracket.graph, classes), warm_start)
     elif solver == "bpm":
-        deque(boundary_point_steps(bracket, warm_start, classes), maxlen=0)
+        run_boundary_point(bracket, warm_start, classes, Forecast(math.inf, bracket.budget))
     elif solver == "bpm-plain":
         run_plain_boundary_point(bracket, warm_start)
     elif solver == "lowrank":
-        deque(_low_rank_steps(bracket, warm_start, seed), maxlen=0)
+        _run_low_rank(bracket, warm_start, seed, math.inf)
     else:
         from thetaset.sdp.solvers.mosek import run_mosek
 
@@ -69,42 +66,23 @@ def run_solver(
 def _run_in_turn(bracket: Bracket, form: Form, warm_start: ThetaSolution | None, seed: int) -> None:
     """Start with the solver that is expected to be the fastest, and move on when it falls behind.
 
-    The order is `lowrank`, `bpm`, `ipm`. If rounding errors stall `ipm`, `bpm` goes on from its points.
+    The order is `lowrank`, `bpm`, `ipm`, and `bpm` again if rounding errors stall `ipm`. Each starts from the
+    best points of the last.
     """
     ipm_seconds, bpm_seconds = _ipm_seconds(form), _bpm_seconds(bracket.graph)
     finish_seconds, slow_seconds = _WARM_IPM_SHARE * ipm_seconds, _DEGENERATE * bpm_seconds
-    iterate, bpm_fits = None, bpm_seconds < math.inf
-    ipm_is_next = warm_start is None and ipm_seconds < bpm_seconds
+    bpm_fits, ipm_is_next = bpm_seconds < math.inf, warm_start is None and ipm_seconds < bpm_seconds
     if not bpm_fits or _suits_low_rank(bracket, form):
-        stages = _low_rank_steps(bracket, warm_start, seed)
-        iterate = _run_until_behind(stages, min(finish_seconds, slow_seconds), bracket.budget)
-        warm_start, ipm_is_next = iterate or _as_warm_start(bracket), finish_seconds < slow_seconds
+        _run_low_rank(bracket, warm_start, seed, min(finish_seconds, slow_seconds))
+        warm_start, ipm_is_next = _as_warm_start(bracket), finish_seconds < slow_seconds
     if bpm_fits and not ipm_is_next and not bracket.verdict():
-        stages = boundary_point_steps(bracket, warm_start, form.classes)
-        iterate = _run_until_behind(stages, finish_seconds, bracket.budget)
-        ipm_is_next = iterate is not None
+        forecast = Forecast(finish_seconds, bracket.budget)
+        run_boundary_point(bracket, warm_start, form.classes, forecast)
+        ipm_is_next = forecast.is_behind
     if ipm_is_next and not bracket.verdict():
-        run_interior_point(bracket, form, iterate and recentred(iterate))
+        run_interior_point(bracket, form, recentred(bracket.solution()) if bracket.iterations else None)
         if bpm_fits and not bracket.verdict():
-            deque(boundary_point_steps(bracket, _as_warm_start(bracket) or iterate), maxlen=0)
-
-
-def _run_until_behind(stages: Stages, alternative: float, budget: Budget) -> ThetaSolution | None:
-    """Run a method to its end, or until its recent progress forecasts more seconds than `alternative`.
-
-    In that case, returns its iterate. It runs on if the alternative no longer fits in the budget.
-    """
-    history, least = [], math.inf
-    with closing(stages):
-        for spent, distance, iterate in stages:
-            least = min(least, math.log(max(distance, 2)))
-            history.append((spent, least))
-            earlier_spent, earlier_least = history[len(history) * 2 // 3]
-            is_slow = least * (spent - earlier_spent) > alternative * (earlier_least - least)
-            had_its_chance = len(history) >= _FIRST_STAGES and spent > 0.1 * alternative
-            if had_its_chance and (is_slow or spent > alternative) and alternative < budget.remaining():
-                return iterate()
-    return None
+            run_boundary_point(bracket, _as_warm_start(bracket), None, Forecast(math.inf, bracket.budget))
 
 
 def _suits_low_rank(bracket: Bracket, form: Form) -> bool:
@@ -143,7 +121,7 @@ def _classes(bracket: Bracket) -> Ints | None:
     return pair_classes(graph) if wanted and _bpm_seconds(graph) / 20 < bracket.budget.remaining() else None
 
 
-def _low_rank_steps(bracket: Bracket, warm_start: ThetaSolution | None, seed: int) -> Stages:
+def _run_low_rank(bracket: Bracket, warm_start: ThetaSolution | None, seed: int, alternative: float) -> None:
     with clock.paused():  # it imports numba
-        from thetaset.sdp.solvers.lowrank import low_rank_steps
-    return low_rank_steps(bracket, warm_start, seed)
+        from thetaset.sdp.solvers.lowrank import run_low_rank
+    run_low_rank(bracket, warm_start, seed, Forecast(alternative, bracket.budget))

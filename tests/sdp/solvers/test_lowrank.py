@@ -8,7 +8,6 @@ from oracles import conic_theta, from_networkx
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 from thetaset.sdp.solvers.curvature import VertexCurvatures
-from thetaset.sdp.solvers.lagrangian import Lagrangian, ScaledLagrangian
 
 
 def power_law_graph(n, attached, seed=1):
@@ -45,13 +44,3 @@ def test_hubs_hold_up_only_the_first_phase(monkeypatch):
     unscaled = solve_theta(graph, settings)
     assert (scaled.stop_reason, unscaled.stop_reason) == ("converged", "iteration_limit")
     assert unscaled.lower <= scaled.upper and scaled.lower <= unscaled.upper
-
-
-@pytest.mark.parametrize(("multiplier", "rank"), [(0.5, 1), (3.0, 2)])
-def test_a_column_is_seeded_only_along_negative_curvature(multiplier, rank):
-    graph, vectors = from_networkx(nx.path_graph(2)), np.array([[1.0, 0, 0], [0.1, 0, 0]])
-    start = Lagrangian(graph, vectors, np.array([multiplier]), np.random.default_rng(0))
-    lagrangian = ScaledLagrangian(start)
-    lagrangian._prepare()
-    lagrangian.leave_saddle(np.array([1.0, -1.0]))
-    assert np.linalg.matrix_rank(lagrangian.vectors) == rank

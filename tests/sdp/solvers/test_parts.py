@@ -1,20 +1,19 @@
 """The pieces that the solvers are built from, each against its definition."""
 
-from itertools import islice
-
 import numpy as np
 import pytest
 
 from thetaset.instances import generate
 from thetaset.runtime.budget import Budget
 from thetaset.sdp.bracket import Bracket, Goal
+from thetaset.sdp.forecast import Forecast
 from thetaset.sdp.packing import Packing
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.shortcuts.symmetry import averaged, pair_classes
 from thetaset.sdp.solve import solve_theta
 from thetaset.sdp.solvers import ipm, lowrank
 from thetaset.sdp.solvers.anderson import Anderson
-from thetaset.sdp.solvers.bpm import boundary_point_steps
+from thetaset.sdp.solvers.bpm import run_boundary_point
 from thetaset.sdp.solvers.projection import Projection
 from thetaset.sdp.solvers.span import Span
 
@@ -72,12 +71,23 @@ def test_a_large_step_and_a_handed_over_start(symmetric, monkeypatch, check_poin
     )
     ipm.run_interior_point(cold, span, None)
     monkeypatch.setattr(ipm, "_SINGLE_FROM", 0)
-    *_, rough = islice(boundary_point_steps(Bracket(graph, Goal(1e-6, 0), Budget()), None), 16)
+    rough, forecast = Bracket(graph, Goal(1e-6, 0), Budget()), Forecast(0, Budget())
+    run_boundary_point(rough, None, None, forecast)
+    assert forecast.is_behind and not rough.verdict()
     warm = Bracket(graph, Goal(1e-6, 0), Budget())
-    ipm.run_interior_point(warm, span, ipm.recentred(rough.iterate()))
+    ipm.run_interior_point(warm, span, ipm.recentred(rough.solution()))
     assert warm.verdict() == "converged" and warm.iterations < cold.iterations
     assert warm.upper == pytest.approx(cold.upper, rel=1e-6)
     check_points(warm.solution())
+
+
+@pytest.mark.parametrize(("fall", "limit", "is_behind"), [(2, 100, False), (1.1, 100, True), (1.1, 1, False)])
+def test_a_slow_method_gives_way_if_there_is_time_for_the_alternative(fall, limit, is_behind):
+    """After 20 stages, the fast method needs 10 more and the slow one 200, against the alternative's 50."""
+    forecast = Forecast(50, Budget(limit))
+    for stage in range(20):
+        forecast.note(1, 2**30 / fall**stage)
+    assert forecast.is_behind == is_behind
 
 
 def test_a_factor_that_is_too_narrow_is_widened(monkeypatch):

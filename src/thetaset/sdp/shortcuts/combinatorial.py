@@ -11,7 +11,6 @@ from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.certify import forming_error
 from thetaset.sdp.solution import root_weights
 
-_PIVOTS = 4
 _GRACE = 0.1
 """The seconds that a greedy pass may take after the time limit, since it may give the only bound."""
 
@@ -36,15 +35,10 @@ def offer_partition(bracket: Bracket) -> None:
     bracket.offer_certified(duals, bound + forming_error(graph, duals))
 
 
-def offer_rounded(bracket: Bracket, x: Floats, gram: Floats | None = None) -> None:
-    """Offer the greedy stable sets by x, and by the rows of `gram` at the largest x, if sets are allowed."""
-    if not bracket.use_stable_sets:
-        return
-    offer_stable_set(bracket, x)
-    if gram is not None:
-        scales = np.sqrt(x / gram.diagonal())
-        for pivot in np.argsort(-x)[:_PIVOTS]:
-            offer_stable_set(bracket, gram[pivot] * scales)
+def offer_rounded(bracket: Bracket, x: Floats) -> None:
+    """Offer the stable set that is greedy by x, if sets are allowed and still of use."""
+    if bracket.use_stable_sets and bracket.verdict() != "converged":
+        offer_stable_set(bracket, x)
 
 
 def offer_stable_set(bracket: Bracket, priority: Floats) -> None:

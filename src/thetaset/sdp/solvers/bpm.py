@@ -1,9 +1,6 @@
 """θ by the accelerated boundary point method: its start, its tuning, and when its iterates are repaired."""
 
-from __future__ import annotations
-
 import math
-from functools import partial
 
 import numpy as np
 
@@ -11,8 +8,9 @@ from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.budget import clock
 from thetaset.runtime.machine import require_memory
 from thetaset.sdp import cost
-from thetaset.sdp.bracket import Bracket, Stage, Stages
-from thetaset.sdp.dense import norm, positive_factor
+from thetaset.sdp.bracket import Bracket
+from thetaset.sdp.dense import norm
+from thetaset.sdp.forecast import Forecast
 from thetaset.sdp.packing import Packing
 from thetaset.sdp.solution import ThetaSolution, dual_slack, root_weights
 from thetaset.sdp.solvers.repair import offer_repaired_dual, offer_repaired_primal
@@ -28,12 +26,11 @@ _MOST_STEPS = 100_000
 _ROUNDING_LEVEL = 1e-14
 
 
-def boundary_point_steps(
-    bracket: Bracket, warm_start: ThetaSolution | None, classes: Ints | None = None
-) -> Stages:
-    """Run the method until the bracket has a verdict, or rounding errors stall it.
+def run_boundary_point(
+    bracket: Bracket, warm_start: ThetaSolution | None, classes: Ints | None, forecast: Forecast
+) -> None:
+    """Iterate until the bracket has a verdict, rounding errors stall the method, or it falls behind.
 
-    It yields after each eigendecomposition, so that a caller can pause it and try something else.
     The `classes` of pairs of a symmetric graph make the steps cheaper, but not the repairs.
     """
     n = bracket.graph.n
@@ -57,13 +54,13 @@ def boundary_point_steps(
             form.target_error = math.inf if bracket.verdict() else form.target_error
             continue
         bracket.reserve(2 * cost.eigen_seconds(n))
-        stalled = not point.error > _ROUNDING_LEVEL or point.steps > _MOST_STEPS
-        if form.offer_is_due(point) or stalled or bracket.verdict():
+        is_due = form.offer_is_due(point)
+        forecast.note(spent + packing.eigen_seconds, point.error / form.target_error)
+        spent, stalled = 0, not point.error > _ROUNDING_LEVEL or point.steps > _MOST_STEPS
+        if is_due or stalled or forecast.is_behind or bracket.verdict():
             form.offer(point)
-            if stalled or bracket.verdict():
+            if stalled or forecast.is_behind or bracket.verdict():
                 return
-        yield Stage(spent, point.error / form.target_error, partial(form.as_start, point))
-        spent += packing.eigen_seconds
 
 
 class _Solve(TraceForm):
@@ -109,11 +106,6 @@ class _Solve(TraceForm):
         self._width_per_error = float(np.clip(ratio, 0.1, 1e3))
         self._next_offer = bracket.iterations * 5 // 4 + self._pause
         self.offer_is_due(point)
-
-    def as_start(self, point: Point) -> ThetaSolution:
-        """This iterate, for another solver."""
-        factor = positive_factor(self.packing.unpack(point.primal)) * self.scales[:, None]
-        return self._bracket.as_start(factor, self.edge_duals(point), self.estimate(point))
 
     def retuned(self, point: Point) -> Floats | None:
         """Now and then choose d again, and σ so that the mean nonzero eigenvalues of X and σZ agree."""

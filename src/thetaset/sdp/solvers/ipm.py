@@ -97,8 +97,7 @@ def _offer(bracket: Bracket, form: Form, primal: _Side, dual: _Side) -> None:
     bracket.offer_dual(duals, bound)
     if full := _side(form.full_primal(primal.matrix)):
         bracket.offer_primal(full.factor)
-        if not bracket.verdict():
-            offer_rounded(bracket, full.matrix.diagonal() / bracket.graph.weights, full.matrix)
+        offer_rounded(bracket, full.matrix.diagonal() / bracket.graph.weights)
 
 
 def recentred(start: ThetaSolution) -> ThetaSolution:

@@ -106,20 +106,6 @@ class Lagrangian:
         self.products = self.edge_products(self.vectors)
         self._history.clear()
 
-    def leave_saddle(self, vector: Floats) -> None:
-        """Put a vector v with vᵀMv < 0 into a faded direction, at the length that minimises L.
-
-        L falls along it, but from a faded column the steps would take very long to find that out.
-        """
-        others = self.vectors[:, 1:]
-        squares, directions = eigen(product(others.T, others))
-        on_edges = vector[self.edges].prod(axis=1)
-        quadratic = inner(vector, vector) + 2 * inner(self.multipliers, on_edges)
-        if quadratic < 0 and squares[0] <= _FADED * squares[-1]:
-            quartic = inner(self._penalties * on_edges, on_edges)
-            others += np.outer(vector, directions[0] * math.sqrt(-quadratic / (2 * quartic)))
-            self.products = self.edge_products(self.vectors)
-
     def _gradient(self) -> Floats:
         """Half the gradient: (I + M + ρ∘p)U − seᵀ."""
         couplings = (self.multipliers + self._penalties * self.products).astype(self.vectors.dtype)

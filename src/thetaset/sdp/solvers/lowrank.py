@@ -9,19 +9,19 @@ bound sᵀM⁻¹s. An iteration costs O((n + m) · rank); only the proof factors
 """
 
 import math
-from functools import partial
 from itertools import count
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg import eigvalsh_tridiagonal
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.machine import available_memory, require_memory
-from thetaset.sdp.bracket import Bracket, Stage, Stages
+from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.dense import inner
+from thetaset.sdp.forecast import Forecast
 from thetaset.sdp.shortcuts.combinatorial import offer_rounded
 from thetaset.sdp.solution import ThetaSolution, facing_first_axis, root_weights
 from thetaset.sdp.solvers.lagrangian import Lagrangian, ScaledLagrangian, factor_bytes
@@ -37,8 +37,6 @@ _SCALED_BELOW = 5e-4
 _CHEAP_ROUNDS = 10
 _SETTLED = 0.1
 """It takes over after this many multiplier updates, once the bracket has this relative width."""
-_SADDLE_LAG = 10
-"""A dual side that lags this many times as much as the primal side suggests a saddle point."""
 _GROWTH_EVERY = 30
 """The rank grows after this many multiplier updates without a narrower bracket."""
 _PATIENCE = 150
@@ -52,11 +50,8 @@ class _Estimate(NamedTuple):
     bound: float
 
 
-def low_rank_steps(bracket: Bracket, warm_start: ThetaSolution | None, seed: int) -> Stages:
-    """Iterate until an estimate says that the bracket can close, or time is short; then certify.
-
-    After each update of the multipliers it yields. Closing the generator certifies the best dual point.
-    """
+def run_low_rank(bracket: Bracket, warm_start: ThetaSolution | None, seed: int, forecast: Forecast) -> None:
+    """Iterate until an estimate says that the bracket can close, or the method must stop; then certify."""
     graph = bracket.graph
     purpose = f"θ of a connected graph with {graph.n:,} vertices and {graph.m:,} edges"
     require_memory(factor_bytes(graph, _first_rank(graph)) + bracket.certifier.memory, purpose)
@@ -68,35 +63,28 @@ def low_rank_steps(bracket: Bracket, warm_start: ThetaSolution | None, seed: int
     multipliers = np.zeros(graph.m) if warm_start is None else warm_start.edge_duals / warm_start.upper
     lagrangian = Lagrangian(graph, _first_vectors(graph, warm_start, rng), multipliers, rng)
     best = _Estimate(lagrangian.multipliers, math.inf)
-    narrowest, since, spent = math.inf, 0, 0.0
-    try:
-        for rounds in count(1):
-            lagrangian.minimise(bracket)
-            lagrangian.update_multipliers()
-            value = _offer_primal(bracket, lagrangian)
-            estimate, eigenvector = _dual_estimate(lagrangian, value, seed)
-            best = min(best, estimate, key=attrgetter("bound"))
-            width = min(best.bound, bracket.upper) - bracket.lower
-            narrowest, since = (width, 0) if width < 0.95 * narrowest else (narrowest, since + 1)
-            if width < 0.9 * bracket.useful_gap(value) and not bracket.verdict():
-                best = _certify(bracket, best)
-            bracket.reserve(2 * bracket.certifier.seconds)
-            if bracket.verdict() or since > _PATIENCE:
-                return
-            primal_loss, dual_loss = value - bracket.lower, estimate.bound - value
-            lagrangian.rebalance(primal_loss, dual_loss)
-            if eigenvector is not None and dual_loss > _SADDLE_LAG * abs(primal_loss):
-                lagrangian.leave_saddle(eigenvector)
-            if since and since % _GROWTH_EVERY == 0:
-                lagrangian.widen()
-            spent += lagrangian.seconds
-            if _scaling_is_due(bracket, lagrangian, rounds, width):
-                lagrangian = ScaledLagrangian(lagrangian)
-            start = partial(bracket.as_start, lagrangian.vectors.astype(np.float64), best.duals, value)
-            yield Stage(spent, width / (bracket.useful_gap(value) + 1e-300), start)
-    finally:
-        if bracket.verdict() not in ("converged", "cutoff"):
-            _certify(bracket, best)
+    narrowest, since = math.inf, 0
+    for rounds in count(1):
+        lagrangian.minimise(bracket)
+        lagrangian.update_multipliers()
+        value = _offer_primal(bracket, lagrangian)
+        estimate = _dual_estimate(lagrangian, value, seed)
+        best = min(best, estimate, key=attrgetter("bound"))
+        width = min(best.bound, bracket.upper) - bracket.lower
+        narrowest, since = (width, 0) if width < 0.95 * narrowest else (narrowest, since + 1)
+        if width < 0.9 * bracket.useful_gap(value) and not bracket.verdict():
+            best = _certify(bracket, best)
+        bracket.reserve(2 * bracket.certifier.seconds)
+        forecast.note(lagrangian.seconds, width / (bracket.useful_gap(value) + 1e-300))
+        if bracket.verdict() or forecast.is_behind or since > _PATIENCE:
+            break
+        lagrangian.rebalance(value - bracket.lower, estimate.bound - value)
+        if since and since % _GROWTH_EVERY == 0:
+            lagrangian.widen()
+        if _scaling_is_due(bracket, lagrangian, rounds, width):
+            lagrangian = ScaledLagrangian(lagrangian)
+    if bracket.verdict() not in ("converged", "cutoff"):
+        _certify(bracket, best)
 
 
 def _scaling_is_due(bracket: Bracket, lagrangian: Lagrangian, rounds: int, width: float) -> bool:
@@ -107,9 +95,8 @@ def _scaling_is_due(bracket: Bracket, lagrangian: Lagrangian, rounds: int, width
     tight = bracket.useful_gap(lower) < _SCALED_BELOW * lower
     settled = rounds >= _CHEAP_ROUNDS and width < _SETTLED * lower
     rank = lagrangian.vectors.shape[1]
-    preconditioners, lanczos_bases = 16.0 * rank * min(2 * graph.m, graph.n * rank), 10_000.0 * graph.n
-    needed = factor_bytes(graph, rank) + preconditioners + lanczos_bases
-    return tight and settled and needed < available_memory() / 2
+    preconditioners = 16.0 * rank * min(2 * graph.m, graph.n * rank)
+    return tight and settled and factor_bytes(graph, rank) + preconditioners < available_memory() / 2
 
 
 def _first_rank(graph: Graph) -> int:
@@ -140,21 +127,15 @@ def _offer_primal(bracket: Bracket, lagrangian: Lagrangian) -> float:
     return float(2 * handle - inner(vectors, vectors) - 2 * inner(lagrangian.multipliers, products))
 
 
-def _dual_estimate(lagrangian: Lagrangian, value: float, seed: int) -> tuple[_Estimate, Floats | None]:
-    """Y = value·(M − I), and Lanczos' estimate of λmax(ssᵀ − Y), which is from below.
-
-    For the scaled Lagrangian, the estimate of its eigenvector comes with it.
-    """
+def _dual_estimate(lagrangian: Lagrangian, value: float, seed: int) -> _Estimate:
+    """Y = value·(M − I), and Lanczos' estimate of λmax(ssᵀ − Y), which is from below."""
     graph, roots = lagrangian.graph, lagrangian.roots
-    scaled = isinstance(lagrangian, ScaledLagrangian)
     duals = max(value, float(graph.weights.max())) * lagrangian.multipliers
     matrix = sparse_matrix(graph, duals, 0)
     vector = np.random.default_rng(seed).standard_normal(graph.n)
     vector /= np.linalg.norm(vector)
-    previous, diagonal, beside, basis = vector, [], [0.0], []
-    for _ in range(_SCALED_LANCZOS_STEPS if scaled else _LANCZOS_STEPS):
-        if scaled:
-            basis.append(vector)
+    previous, diagonal, beside = vector, [], [0.0]
+    for _ in range(_SCALED_LANCZOS_STEPS if isinstance(lagrangian, ScaledLagrangian) else _LANCZOS_STEPS):
         image = roots * (roots @ vector) - matrix @ vector - beside[-1] * previous
         diagonal.append(float(image @ vector))
         image -= diagonal[-1] * vector
@@ -162,9 +143,7 @@ def _dual_estimate(lagrangian: Lagrangian, value: float, seed: int) -> tuple[_Es
         if beside[-1] <= 1e-12 * abs(value):
             break
         previous, vector = vector, image / beside[-1]
-    last = len(diagonal) - 1
-    values, vectors = eigh_tridiagonal(diagonal, beside[1 : last + 1], select="i", select_range=(last, last))
-    return _Estimate(duals, float(values[0])), vectors[:, 0] @ np.array(basis) if scaled else None
+    return _Estimate(duals, float(eigvalsh_tridiagonal(diagonal, beside[1:-1])[-1]))
 
 
 def _certify(bracket: Bracket, estimate: _Estimate) -> _Estimate:

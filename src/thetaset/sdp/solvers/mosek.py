@@ -15,7 +15,6 @@ from thetaset.runtime.budget import Budget, clock
 from thetaset.runtime.machine import require_memory
 from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.certify import certified_upper
-from thetaset.sdp.dense import positive_factor
 from thetaset.sdp.settings import SOLVERS
 from thetaset.sdp.solution import root_weights
 
@@ -55,7 +54,8 @@ def run_mosek(bracket: Bracket) -> None:
     tolerance = goal.relative + goal.absolute / float(graph.weights.sum())
     answer = solve_model(_theta_model(graph), tolerance, bracket.budget, goal.max_iterations)
     bracket.iterations += answer.iterations
-    bracket.offer_primal(positive_factor(answer.primal), np.full(graph.n, 1e-14))
+    values, vectors = np.linalg.eigh(answer.primal)
+    bracket.offer_primal(vectors * np.sqrt(values.clip(0)), np.full(graph.n, 1e-14))
     bracket.offer_certified(answer.duals[1:] / 2, certified_upper(graph, answer.duals[1:] / 2))
     if answer.stop_reason == "time_limit":
         bracket.reserve(math.inf)

@@ -42,7 +42,7 @@ def offer_repaired_primal(bracket: Bracket, matrix: Floats, scales: Floats) -> N
     for _ in range(3):
         sizes = pull * blas.dsymv(1.0, repaired.T, pull * sizes / np.abs(sizes).max())
     bracket.offer_primal(factor * (sizes / np.abs(sizes).max() / lengths)[:, None])
-    offer_rounded(bracket, sizes**2 / graph.weights, repaired)
+    offer_rounded(bracket, sizes**2 / graph.weights)
 
 
 def offer_repaired_dual(bracket: Bracket, edge_duals: Floats, estimate: float, scales: Floats) -> None:
