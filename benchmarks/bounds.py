@@ -16,7 +16,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 import thetaset
-from thetaset.bounds.basis import Basis
+from thetaset.sdp.cuts.basis import Basis
 
 
 @dataclass(frozen=True)

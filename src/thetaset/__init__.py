@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from thetaset.api import write_certificate as write_certificate
     from thetaset.api.bound import bound as bound
     from thetaset.bounds.result import Bound as Bound
-    from thetaset.bounds.result import Cut as Cut
     from thetaset.bounds.table import Relaxation as Relaxation
     from thetaset.certificates.verify import Verification as Verification
     from thetaset.covering import Cover as Cover
@@ -32,13 +31,14 @@ if TYPE_CHECKING:
     from thetaset.methods.runner import Solution as Solution
     from thetaset.methods.table import Method as Method
     from thetaset.report.results import load_results as load_results
+    from thetaset.sdp.cuts.rows import Cut as Cut
     from thetaset.sdp.solution import ThetaSolution as ThetaSolution
 
 # Names are imported on first use, so that `thetaset --help` loads no numerical library.
 _MODULES = {
     "Bound": "bounds.result",
     "Cover": "covering",
-    "Cut": "bounds.result",
+    "Cut": "sdp.cuts.rows",
     "Graph": "graph",
     "InputError": "errors",
     "InputWarning": "errors",

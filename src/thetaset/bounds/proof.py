@@ -1,12 +1,4 @@
-"""The dual solution of a relaxation on a basis of stable sets, and the bound that it proves.
-
-Let x be the indicator of a stable set, and z_A the product of x_v over the set A of the basis. For Z ⪰ 0 and
-any cuts, wᵀx ≤ wᵀx + zᵀZz + Σ (a cut's maximum − the cut). With x_v² = x_v, the right side is a polynomial
-whose monomials are 0 or 1, and 0 unless they are stable. So wᵀx is at most the constant term plus the
-positive coefficients of stable monomials. Z need meet no equation, and no symmetry enters.
-"""
-
-from __future__ import annotations
+"""The dual solution of a relaxation on a basis of stable sets. `sdp.cuts.basis` says what it proves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -18,19 +17,11 @@ from thetaset.optimality import round_bound
 from thetaset.runtime.arrays import Floats
 
 if TYPE_CHECKING:
+    from thetaset.sdp.cuts.rows import Cut
     from thetaset.sdp.solution import ThetaSolution
 
 
-@dataclass(frozen=True, kw_only=True)
-class Cut:
-    """The inequality Σ linear[v]·x_v + Σ quadratic[u, v]·X_uv ≤ right. Vertices count from 0, as in x."""
-
-    linear: Mapping[int, float] = field(default_factory=dict)
-    quadratic: Mapping[tuple[int, int], float] = field(default_factory=dict)
-    right: float
-
-
-Cuts: TypeAlias = Iterable[Cut] | Callable[[Floats, Floats], Iterable[Cut] | None]
+Cuts: TypeAlias = "Iterable[Cut] | Callable[[Floats, Floats], Iterable[Cut] | None]"
 """Cuts, or a function that returns some that x and X violate."""
 
 
@@ -99,8 +90,8 @@ class Bound:
             return self._cover
         if not isinstance(self._points, tuple):
             return ThetaProof(self._points.upper, self._points.edge_duals)
-        used = np.flatnonzero(self.multipliers > 0).tolist()
-        cuts = [_polynomial(self.graph, self.cuts[k], float(self.multipliers[k])) for k in used]
+        used, positive = np.flatnonzero(self.multipliers > 0).tolist(), self.graph.weights > 0
+        cuts = [self.cuts[k].polynomial(float(self.multipliers[k]), positive) for k in used]
         return MomentProof(self.basis, self._points[1], [cut for cut in cuts if cut[0]])
 
 
@@ -117,12 +108,3 @@ def from_theta(solution: ThetaSolution) -> Bound:
         basis=[(), *((vertex,) for vertex in range(solution.n))],
         _points=solution,
     )
-
-
-def _polynomial(graph: Graph, cut: Cut, multiplier: float) -> tuple[list[int], list[float]]:
-    """A cut as a `MomentProof` lists it. No vertex of weight 0 or less is needed, so those count as 0."""
-    terms = {**cut.quadratic, **{(v, v): value for v, value in cut.linear.items()}}
-    vertices = sorted({v for pair in terms for v in pair if graph.weights[v] > 0})
-    return vertices, [
-        multiplier * terms.get(pair, 0.0) for pair in combinations_with_replacement(vertices, 2)
-    ]

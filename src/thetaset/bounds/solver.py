@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Self
 
 import numpy as np
 
-from thetaset.bounds.basis import Basis, require_room
-from thetaset.bounds.cuts import MOST_SUBSETS, CutPool, Rows
-from thetaset.bounds.iterate import Candidate, ScaledForm
+from thetaset.bounds.cuts import MOST_SUBSETS, checked_cuts
 from thetaset.bounds.result import Bound, BoundProblem, from_theta
 from thetaset.combinatorics.automorphisms import automorphisms, group_elements
 from thetaset.combinatorics.plain_greedy import greedy_stable_set
@@ -20,7 +18,10 @@ from thetaset.methods.problem import Progress, report_theta
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.machine import one_blas_pool
 from thetaset.sdp import cost
+from thetaset.sdp.cuts.basis import NO_PAIRS, Basis, require_room
 from thetaset.sdp.cuts.lifted import LiftedPoint
+from thetaset.sdp.cuts.moments import Candidate, MomentForm
+from thetaset.sdp.cuts.rows import Cut, CutPool, Rows
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 from thetaset.sdp.solvers.splitting import Pace, Point, points
@@ -65,9 +66,10 @@ class MomentSolver:
         self._nonnegative, self._separate, self._feasible_value = nonnegative, separate, feasible_value
         graph, self._positive = self.graph, np.flatnonzero(self.graph.weights > 0)
         require_room(len(self._positive) + 1, settings.symmetry)
-        self._pool = pool = CutPool(graph)
+        self._pool = pool = CutPool(graph.n)
+        self._all_checked = True
         if problem.cuts is not None and not callable(problem.cuts):
-            pool.add(pool.checked(problem.cuts), permanent=True)
+            pool.add(self._checked(problem.cuts), permanent=True)
         seconds = max(self.budget.remaining() * _THETA_SHARE, _THETA_STEPS * cost.eigen_seconds(graph.n))
         self._theta = solve_theta(
             graph,
@@ -87,8 +89,8 @@ class MomentSolver:
         self._elements: Ints = np.arange(graph.n)[None]
         if separate:
             self.generators, self._elements = group_elements(graph.n, self.generators, _LARGEST_GROUP)
-        self.form: ScaledForm | None = None
-        self._pending: tuple[Candidate, tuple[Rows, Floats]] | None = None
+        self.form: MomentForm | None = None
+        self._pending: tuple[Candidate, CutPool, Floats, float] | None = None
 
     def on_vertices(self, given: LiftedPoint | None = None) -> Self:
         """Begin on the basis without pairs, from θ's solution unless another is given."""
@@ -97,7 +99,7 @@ class MomentSolver:
             point = given or LiftedPoint.of(self._theta).restricted(self._positive, 0)
             return point.primal, point.dual
 
-        self.use(np.zeros((0, 2), dtype=np.int64), start)
+        self.use(NO_PAIRS, start)
         return self
 
     def use(self, pairs: Ints, start: Callable[[Basis], tuple[Floats, Floats]]) -> None:
@@ -106,10 +108,17 @@ class MomentSolver:
         require_room(order, symmetric)
         if self.may_go_on() and self._has_time(cost.moment_setup_seconds(order, symmetric)):
             with one_blas_pool(order):
-                basis = Basis(self.graph, pairs, self.generators)
-            boost = self.form.boost if self.form else 1
-            self.form = ScaledForm(basis, self._nonnegative, self._pool, start(basis), boost)
-            self._state, self._values = self.form.first_state, list[tuple[int, float]]()
+                basis = Basis(self.graph, pairs, self.generators, self._nonnegative)
+            (primal, dual), boost = start(basis), self.form.boost if self.form else 1
+            self.form = MomentForm(basis, basis.scales(primal.diagonal()), self._pool)
+            self._state, self._values = self.form.start(primal, dual, boost), list[tuple[int, float]]()
+
+    def lifted(self) -> Floats:
+        """[[1, xᵀ], [x, X]] at the last point."""
+        assert self.form is not None
+        lifted: Floats = np.append(0, self.form.values[1:])[self.form.basis.slots]
+        lifted[0] = 1
+        return lifted.reshape(self.graph.n + 1, -1)
 
     def may_go_on(self) -> bool:
         """Whether there is time, and a gap for a larger basis to narrow. If so, the solve is reopened."""
@@ -133,7 +142,12 @@ class MomentSolver:
             self._offer_point(self.form)
         reason = f"a cut has more than {MOST_SUBSETS:,} stable subsets, and was not checked"
         best = replace(self.best, iterations=self.iterations, stop_reason=self.stop_reason)
-        return replace(best, lower=min(best.lower, best.upper), reason=reason if self._pool.unchecked else "")
+        return replace(best, lower=min(best.lower, best.upper), reason="" if self._all_checked else reason)
+
+    def _checked(self, cuts: Iterable[Cut]) -> Rows:
+        rows, complete = checked_cuts(self.graph, cuts)
+        self._all_checked &= complete
+        return rows
 
     def _offer_set(self, priority: Floats) -> None:
         """A stable set is a feasible point of every relaxation."""
@@ -144,9 +158,12 @@ class MomentSolver:
             lower = max(weight if graph.integral else math.nextafter(weight, 0), self.best.lower)
             self.best = replace(self.best, vertices=tuple(vertices.tolist()), lower=lower)
 
-    def _offer_point(self, form: ScaledForm) -> None:
+    def _offer_point(self, form: MomentForm) -> None:
         if self._feasible_value:
-            value = self._feasible_value(form.lifted()[1:, 1:], self.graph.weights / form.unit) * form.unit
+            value = (
+                self._feasible_value(self.lifted()[1:, 1:], self.graph.weights / form.basis.unit)
+                * form.basis.unit
+            )
             self.best = replace(self.best, lower=max(self.best.lower, value))
 
     def _allowed_gap(self) -> float:
@@ -161,7 +178,7 @@ class MomentSolver:
             self.stop_reason = "interrupted" if self.budget.interrupted else "time_limit"
         return not self.stop_reason
 
-    def _cycle(self, form: ScaledForm, last: float) -> None:
+    def _cycle(self, form: MomentForm, last: float) -> None:
         """Iterate until the cuts change or the run ends."""
         step_seconds = form.packing.eigen_seconds / 2 + 5e-4
         proof_seconds = cost.moment_proof_seconds(form.basis.order)
@@ -192,17 +209,18 @@ class MomentSolver:
             if ending or self.stop_reason:
                 return
 
-    def _check(self, form: ScaledForm, point: Point) -> bool:
+    def _check(self, form: MomentForm, point: Point) -> bool:
         """Keep the point's dual if it is the best, and say whether the present cuts are solved to the end."""
-        candidate, x = form.candidate(point), (lifted := form.lifted()).diagonal()[1:]
+        candidate, (estimate, error) = form.candidate(point), form.estimate(point)
+        x = (lifted := self.lifted()).diagonal()[1:]
         least = min(candidate.value, self._values[-1][1] if self._values else math.inf)
         self._values.append((self.iterations, least))
         if candidate.value == least:
-            self._pending = candidate, self._pool.expanded(self._elements)
+            self._pending = candidate, self._pool.expanded(self._elements), form.values, estimate
         self._offer_set(x)
         self._offer_set(lifted[np.argsort(-x)[len(self._values) % len(x)] + 1, 1:])
         upper = min(least, self.best.upper)
-        if abs(upper - candidate.estimate) + candidate.error <= self._allowed_gap():
+        if abs(upper - estimate) + error <= self._allowed_gap():
             if not self._feasible_value:
                 return True
             self._offer_point(form)
@@ -215,12 +233,12 @@ class MomentSolver:
         worthwhile = self._allowed_gap() * (_WORTH_A_CYCLE if self._separate else _WORTH_A_STEP)
         return now - first > _LEAST_STEPS_TO_STALL and earlier - value < worthwhile
 
-    def _add_cuts(self, form: ScaledForm) -> bool:
-        cuts, pool, lifted, slots = self.problem.cuts, self._pool, form.lifted(), form.moments.slots
+    def _add_cuts(self, form: MomentForm) -> bool:
+        cuts, pool, lifted, slots = self.problem.cuts, self._pool, self.lifted(), form.basis.slots
         found = []
         if callable(cuts):
             given = cuts(lifted.diagonal()[1:].copy(), lifted[1:, 1:].copy())
-            found.append((pool.violated(pool.checked(() if given is None else given), lifted, slots), True))
+            found.append((pool.violated(self._checked(() if given is None else given), lifted, slots), True))
         if self._separate:
             most = max(_CUTS_PER_VERTEX * self.graph.n // len(self._elements), 20)
             found.append((pool.violated(self._separate(lifted), lifted, slots)[:most], False))
@@ -236,25 +254,25 @@ class MomentSolver:
         """Prove the bound of the best dual so far, on the full matrix."""
         if self._pending is None or (form := self.form) is None:
             return
-        (candidate, (cuts, multipliers)), self._pending = self._pending, None
-        basis, multipliers = form.basis, multipliers * candidate.stretch
+        (candidate, cuts, values, estimate), self._pending = self._pending, None
+        basis, multipliers = form.basis, cuts.duals * candidate.stretch
         with one_blas_pool(basis.order):
-            dual, upper = basis.certified(form.packing.unpack(candidate.dual), form.scales, cuts, multipliers)
+            dual, upper = form.certified(candidate, cuts)
         if self._theta.upper == self.best.upper <= upper:  # θ's dual is still the best, but not its primal
             rows = np.append(0, basis.vertices + 1)
             dual = np.pad(self._theta.lifted_dual_matrix()[np.ix_(rows, rows)], (0, basis.order - len(rows)))
             upper, multipliers = self._theta.upper, 0 * multipliers
         if upper <= self.best.upper:
-            primal = form.packing.unpack(candidate.primal) / np.outer(form.scales, form.scales)
+            primal = (values[basis.variables] * basis.stable_places)[form.packing.slots]
             x = np.zeros(self.graph.n)
             x[basis.vertices] = primal[0, 1 : basis.first_pair]
             self.best = replace(
                 self.best,
                 upper=upper,
-                estimate=min(candidate.estimate, upper),
+                estimate=min(estimate, upper),
                 x=x,
                 basis=basis.tuples(),
-                cuts=cuts,
+                cuts=cuts.rows,
                 multipliers=multipliers,
                 _points=(primal, dual),
             )

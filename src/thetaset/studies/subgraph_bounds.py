@@ -13,13 +13,13 @@ from thetaset.errors import InputError
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget, clock
+from thetaset.sdp.cuts.basis import Basis
 from thetaset.sdp.cuts.constraints import violated_facets
 from thetaset.sdp.cuts.cycles import Tightening, Variant
 from thetaset.sdp.cuts.facets import MAX_FACET_ORDER, facets
-from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.cuts.separation import most_violated, random_subsets
-from thetaset.sdp.cuts.subgraphs import Subgraphs
+from thetaset.sdp.cuts.subgraphs import Subgraphs, fixed_entries
 from thetaset.sdp.settings import ROOT_SETTINGS
 from thetaset.sdp.solve import solve_theta
 
@@ -56,23 +56,23 @@ def subgraph_study(
     _check(positive.n, sizes, order, tolerance, bundle_iterations)
     budget = budget or Budget()
     facets(order)  # built once, so not part of any time
-    theta, form = solve_theta(positive, ROOT_SETTINGS, budget=budget), LiftedForm(positive)
+    theta, basis = solve_theta(positive, ROOT_SETTINGS, budget=budget), Basis(positive)
     start, goal = LiftedPoint.of(theta), LiftedGoal(tolerance * theta.upper)
     rows = []
     for size in sizes:
         row = {"subgraphs": size, "theta": theta.upper, **dict.fromkeys(_COLUMNS)}
         rng = np.random.default_rng([abs(seed), size])  # so that a row does not depend on the others
         drawn = random_subsets(positive.n, order, _DRAWN_PER_KEPT * size, rng)
-        candidates = Subgraphs(form.fixed, np.unique(np.sort(drawn, axis=1), axis=0))
+        candidates = Subgraphs(fixed_entries(positive), np.unique(np.sort(drawn, axis=1), axis=0))
         subgraphs = most_violated(candidates, start.primal, size, budget)
         if not budget.expired():
-            row |= _compare(form, subgraphs, start, goal, budget, bundle_iterations)
+            row |= _compare(basis, subgraphs, start, goal, budget, bundle_iterations)
         rows.append(row)
     return rows
 
 
 def _compare(
-    form: LiftedForm,
+    basis: Basis,
     subgraphs: Subgraphs,
     start: LiftedPoint,
     goal: LiftedGoal,
@@ -83,9 +83,9 @@ def _compare(
     row["distance_before"], row["violated_before"] = _violations(subgraphs, start.primal)
     for variant, name in _NAMES.items():
         began, relaxation = clock.now(), Tightening(variant, subgraphs.order)
-        constraints = relaxation.constraints(subgraphs, start.primal, budget)
+        constraints = relaxation.constraints(None, subgraphs, start.primal, budget)
         own = replace(goal, max_iterations=_BUNDLE_SDP_ITERATIONS) if variant == "bd" else goal
-        point = relaxation.solve(form, constraints, start, own, budget, iterations) if constraints else start
+        point = relaxation.solve(basis, constraints, start, own, budget, iterations) if constraints else start
         seconds = clock.now() - began
         if budget.expired():
             break

@@ -9,8 +9,7 @@ from oracles import conic_theta, random_graph
 from thetaset.methods.branching.node import Node, Visit
 from thetaset.methods.branching.node_solver import by_lifted_form, by_plain_method
 from thetaset.runtime.budget import Budget
-from thetaset.sdp.cuts.lifted import LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solution import dual_slack
 from thetaset.sdp.solve import solve_theta

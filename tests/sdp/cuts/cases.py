@@ -6,27 +6,28 @@ import numpy as np
 from oracles import random_graph
 
 from thetaset.runtime.budget import Budget
+from thetaset.sdp.cuts.basis import Basis
 from thetaset.sdp.cuts.cycles import Tightening
-from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.cuts.separation import violated_subgraphs
-from thetaset.sdp.cuts.subgraphs import Subgraphs
+from thetaset.sdp.cuts.subgraphs import Subgraphs, fixed_entries
 from thetaset.sdp.settings import ROOT_SETTINGS
 from thetaset.sdp.solve import solve_theta
 
 
 @dataclass
 class Case:
-    form: LiftedForm
+    basis: Basis
     start: LiftedPoint
     subgraphs: Subgraphs
 
     @classmethod
     def of(cls, graph, order=5, count=None):
-        form = LiftedForm(graph)
         start = LiftedPoint.of(solve_theta(graph, ROOT_SETTINGS))
-        found = violated_subgraphs(form.fixed, start.primal, order, np.random.default_rng(0), Budget())
-        return cls(form, start, found[:count])
+        found = violated_subgraphs(
+            fixed_entries(graph), start.primal, order, np.random.default_rng(0), Budget()
+        )
+        return cls(Basis(graph), start, found[:count])
 
     @property
     def matrix(self):
@@ -34,13 +35,13 @@ class Case:
 
     @property
     def subsets(self):
-        return [row[row >= 0].tolist() for row in self.subgraphs.vertices]
+        return [row.tolist() for row in self.subgraphs.vertices]
 
     def solve(self, variant, goal=None, mosek=False, bundle_iterations=60):
         relaxation = Tightening(variant, self.subgraphs.order, mosek=mosek)
-        constraints = relaxation.constraints(self.subgraphs, self.matrix, Budget())
+        constraints = relaxation.constraints(None, self.subgraphs, self.matrix, Budget())
         goal = goal or LiftedGoal(1e-6 * self.start.upper)
-        return relaxation.solve(self.form, constraints, self.start, goal, Budget(), bundle_iterations)
+        return relaxation.solve(self.basis, constraints, self.start, goal, Budget(), bundle_iterations)
 
 
 def imperfect_graph(weighted):

@@ -12,13 +12,13 @@ from sdp.cuts.conic import lifted_optimum, projection, stable_matrices
 
 from thetaset.errors import InputError
 from thetaset.runtime.budget import Budget
-from thetaset.sdp.cuts import lifted_solver
+from thetaset.sdp.cuts import lifted
+from thetaset.sdp.cuts.basis import Basis
 from thetaset.sdp.cuts.constraints import Hulls
 from thetaset.sdp.cuts.cycles import Tightening, tighten
 from thetaset.sdp.cuts.facets import facets
-from thetaset.sdp.cuts.lifted import DualBound, LiftedForm, LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal, solve_lifted
-from thetaset.sdp.cuts.subgraphs import Subgraphs, pairs
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint, solve_lifted
+from thetaset.sdp.cuts.subgraphs import Subgraphs, fixed_entries, pairs
 from thetaset.sdp.solve import solve_theta
 
 VARIANTS = ("ch", "bd", "vf", "sh")
@@ -29,12 +29,13 @@ def case(request):
     return Case.of(imperfect_graph(request.param), count=10)
 
 
-def cold(form):
-    return LiftedPoint.of(solve_theta(form.graph, budget=Budget(0)))
+def cold(basis):
+    return LiftedPoint.of(solve_theta(basis.graph, budget=Budget(0)))
 
 
 def cycles(theta, relaxation, cutoff, budget):
-    return tighten(theta.graph, LiftedPoint.of(theta), relaxation, cutoff, 0, budget)
+    point, _, solves = tighten(theta.graph, LiftedPoint.of(theta), relaxation, cutoff, 0, budget)
+    return point.upper, solves
 
 
 def parts(case):
@@ -43,11 +44,11 @@ def parts(case):
 
 def assert_bounds_closely(point, optimum, case, tolerance=1e-5):
     assert optimum * (1 - 1e-7) <= point.upper <= optimum * (1 + tolerance)
-    assert brute_force_alpha(case.form.graph) + 0.01 < optimum < case.start.upper - 0.01
+    assert brute_force_alpha(case.basis.graph) + 0.01 < optimum < case.start.upper - 0.01
 
 
 def test_convex_hull_and_bundle_bounds_agree_with_clarabel(case):
-    optimum = lifted_optimum(case.form.graph, hulls=case.subsets)
+    optimum = lifted_optimum(case.basis.graph, hulls=case.subsets)
     assert_bounds_closely(case.solve("ch"), optimum, case)
     goal = LiftedGoal(1e-4, max_iterations=150)
     few, many = (case.solve("bd", goal, bundle_iterations=count).upper - optimum for count in (10, 50))
@@ -62,31 +63,31 @@ def test_facet_bound_agrees_with_clarabel(case):
             normal[pairs(len(subset))] = coefficients / 2
             if np.vdot(normal + normal.T, part) > limit + 5e-5:
                 inequalities.append((subset, normal + normal.T, limit))
-    assert_bounds_closely(case.solve("vf"), lifted_optimum(case.form.graph, inequalities=inequalities), case)
+    assert_bounds_closely(case.solve("vf"), lifted_optimum(case.basis.graph, inequalities=inequalities), case)
 
 
 @pytest.mark.parametrize("order", [5, 8])
 def test_hyperplane_bound_agrees_with_clarabel(case, order):
-    case, inequalities = Case.of(case.form.graph, order, count=10), []
+    case, inequalities = Case.of(case.basis.graph, order, count=10), []
     for subset, part in parts(case):
-        nearest = projection(stable_matrices(case.form.graph, subset), part)
+        nearest = projection(stable_matrices(case.basis.graph, subset), part)
         normal = (part - nearest) / np.linalg.norm(part - nearest)
         inequalities.append((subset, normal, np.vdot(normal, nearest)))
-    assert_bounds_closely(case.solve("sh"), lifted_optimum(case.form.graph, inequalities=inequalities), case)
+    assert_bounds_closely(case.solve("sh"), lifted_optimum(case.basis.graph, inequalities=inequalities), case)
 
 
 def test_hulls_together_with_nonnegativity_agree_with_clarabel(case):
-    form = LiftedForm(case.form.graph, nonnegative=True)
+    basis = Basis(case.basis.graph, nonnegative=True)
     point = solve_lifted(
-        form, Hulls.of(case.subgraphs), case.start, LiftedGoal(1e-6 * case.start.upper), Budget()
+        basis, Hulls.of(case.subgraphs), case.start, LiftedGoal(1e-6 * case.start.upper), Budget()
     )
-    assert_bounds_closely(point, lifted_optimum(form.graph, hulls=case.subsets, nonnegative=True), case)
+    assert_bounds_closely(point, lifted_optimum(basis.graph, hulls=case.subsets, nonnegative=True), case)
 
 
 def test_the_constraint_of_the_whole_graph_gives_alpha():
-    form = LiftedForm(from_networkx(nx.cycle_graph(7)))
-    hull = Hulls.of(Subgraphs(form.fixed, np.arange(7)[None]))
-    assert 3 <= solve_lifted(form, hull, cold(form), LiftedGoal(1e-6), Budget()).upper < 3 + 1e-5
+    basis = Basis(from_networkx(nx.cycle_graph(7)))
+    hull = Hulls.of(Subgraphs(fixed_entries(basis.graph), np.arange(7)[None]))
+    assert 3 <= solve_lifted(basis, hull, cold(basis), LiftedGoal(1e-6), Budget()).upper < 3 + 1e-5
 
 
 def test_a_solve_stops_at_a_cutoff_above_the_optimum_and_never_passes_one_below(case):
@@ -101,32 +102,35 @@ def test_the_bound_is_valid_wherever_a_solve_is_stopped(graph, nonnegative, iter
     """With all vertices in one subgraph the optimum is α itself, so there is no slack to hide an error."""
     rng = np.random.default_rng(seed)
     graph = graph.with_weights(graph.weights * 10 ** rng.uniform(-3, 3, graph.n if seed % 2 else 1))
-    form, alpha = LiftedForm(graph, nonnegative), brute_force_alpha(graph)
-    hulls = Hulls.of(Subgraphs(form.fixed, np.array(list(combinations(range(graph.n), min(graph.n, 9))))))
-    point = solve_lifted(form, hulls, cold(form), LiftedGoal(0, max_iterations=iterations), Budget())
+    basis, alpha = Basis(graph, nonnegative=nonnegative), brute_force_alpha(graph)
+    hulls = Hulls.of(
+        Subgraphs(fixed_entries(basis.graph), np.array(list(combinations(range(graph.n), min(graph.n, 9)))))
+    )
+    point = solve_lifted(basis, hulls, cold(basis), LiftedGoal(0, max_iterations=iterations), Budget())
     assert point.upper >= alpha
-    hulls.multipliers[:] += rng.normal(0, 0.01, hulls.multipliers.shape) * (hulls.subgraphs.entries > 0)
-    bound = DualBound(form, point.dual + rng.normal(0, 0.01, point.dual.shape), hulls)
-    assert min(bound.certified(), bound.certified_below(alpha)) >= alpha
+    hulls.duals[:] += rng.normal(0, 0.01, hulls.duals.shape)
+    noise = rng.normal(0, 0.01, point.dual.shape)
+    _, upper = basis.certified(point.dual + noise + noise.T, np.ones(basis.order), hulls, basis.unit)
+    assert upper >= alpha
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_cycles_close_the_gap_of_a_torus(variant):
     torus = from_networkx(nx.grid_2d_graph(5, 5, periodic=True))
-    result = cycles(solve_theta(torus), Tightening(variant), 10.5, Budget())
-    assert 10 <= result.point.upper < 10.5
+    upper, _ = cycles(solve_theta(torus), Tightening(variant), 10.5, Budget())
+    assert 10 <= upper < 10.5
 
 
 def test_cycles_stop_after_one_when_the_forecast_is_hopeless():
     theta = solve_theta(random_graph(50, 0.2, 0))
-    result = cycles(theta, Tightening("vf"), theta.upper - 6, Budget())
-    assert result.sdp_solves == 1 and result.point.upper < theta.upper
+    upper, solves = cycles(theta, Tightening("vf"), theta.upper - 6, Budget())
+    assert solves == 1 and upper < theta.upper
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_cycles_without_time_return_theta(variant):
     theta = solve_theta(imperfect_graph(weighted=False))
-    assert cycles(theta, Tightening(variant, schrijver=True), 1, Budget(0)).point.upper <= theta.upper
+    assert cycles(theta, Tightening(variant, schrijver=True), 1, Budget(0))[0] <= theta.upper
 
 
 @pytest.mark.parametrize(("variant", "order"), [("vf", 7), ("sh", 1), ("ch", 40)])
@@ -138,8 +142,8 @@ def test_an_order_out_of_range_is_refused(variant, order):
 def test_linearised_steps_reach_the_bound_of_exact_ones(monkeypatch):
     case, uppers = Case.of(imperfect_graph(weighted=True), count=6), []
     for order in (0, math.inf):
-        monkeypatch.setattr(lifted_solver, "_LINEARISE_FROM", order)
-        constraints = Tightening("sh").constraints(case.subgraphs, case.matrix, Budget())
+        monkeypatch.setattr(lifted, "_LINEARISE_FROM", order)
+        constraints = Tightening("sh").constraints(None, case.subgraphs, case.matrix, Budget())
         goal = LiftedGoal(1e-3 * case.start.upper)
-        uppers.append(solve_lifted(case.form, constraints, case.start, goal, Budget()).upper)
+        uppers.append(solve_lifted(case.basis, constraints, case.start, goal, Budget()).upper)
     assert uppers[0] == pytest.approx(uppers[1], rel=2e-3) and uppers[0] < case.start.upper

@@ -42,7 +42,7 @@ def test_a_subgraph_violates_a_facet_just_when_it_is_outside_its_polytope(order)
     for row, distance in enumerate(subgraphs.distances(matrix)):
         cuts = violated_facets(subgraphs[[row]], matrix)
         assert bool(cuts) == (distance > 1e-4) or 1e-6 < distance < 1e-4
-        assert len(np.unique(cuts.coefficients, axis=0)) == len(cuts)
+        assert len(np.unique(cuts.matrix.toarray(), axis=0)) == len(cuts)
 
 
 @pytest.mark.parametrize(
@@ -53,14 +53,12 @@ def test_cuts_hold_for_every_stable_set_and_cut_off_the_point(separate, order):
     case = Case.of(graph, order, count=12)
     cuts = separate(case.subgraphs, case.matrix)
     assert order in map(len, case.subsets)
-    assert np.all((cuts.coefficients * cuts.subgraphs.read(case.matrix)).sum(axis=1) > cuts.right + 4e-5)
+    assert np.all(cuts.matrix @ case.matrix.ravel() > cuts.right + 4e-5)
     for row in range(0, len(cuts), len(cuts) // 12):
-        cut = cuts[[row]]
-        subset = cut.subgraphs.vertices[cut.subgraphs.vertices >= 0]
-        part = cut.subgraphs.spread(cut.coefficients)[np.ix_(subset + 1, subset + 1)]
-        assert np.tensordot(stable_matrices(graph, subset), part).max() == pytest.approx(
-            cut.right[0], abs=1e-12
-        )
+        whole = cuts.matrix[[row]].toarray().reshape(case.matrix.shape)[1:, 1:]
+        subset = np.unique(np.nonzero(whole))
+        largest = np.tensordot(stable_matrices(graph, subset), whole[np.ix_(subset, subset)]).max()
+        assert largest <= cuts.right[row] == pytest.approx(largest, abs=1e-12)
 
 
 @given(st.integers(1, 60), st.integers(0, 999))
@@ -79,7 +77,7 @@ def test_the_search_gives_3n_distinct_subgraphs_that_beat_random_ones():
     assert len(set(map(tuple, case.subsets))) == len(case.subgraphs) == 150
     assert np.all(np.diff(distances) <= 1e-9) and distances[-1] >= MIN_VIOLATION
     drawn = np.sort(random_subsets(50, 5, 450, np.random.default_rng(0)), axis=1)
-    at_random = np.sort(Subgraphs(case.form.fixed, drawn).distances(case.matrix))[-150:]
+    at_random = np.sort(Subgraphs(case.subgraphs.fixed, drawn).distances(case.matrix))[-150:]
     assert distances.mean() > 1.15 * at_random.mean()
 
 

@@ -12,13 +12,13 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from thetaset.bounds.basis import Basis, largest_order, require_room
 from thetaset.bounds.result import Bound, BoundProblem
 from thetaset.bounds.solver import MomentSolver
 from thetaset.combinatorics.automorphisms import group_elements
 from thetaset.errors import InputError
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp import cost
+from thetaset.sdp.cuts.basis import Basis, largest_order, require_room
 from thetaset.sdp.settings import ThetaSettings
 
 _SHARES = (0.15, 0.3, 0.5, 0.75, 1.0)
@@ -55,8 +55,9 @@ def lasserre(
             solver.run(_STAGE_STEPS)
             if not solver.may_go_on():
                 break
-            old, primal, dual = solver.form.basis, *solver.form.unscaled(solver.point)
-            chosen = pairs.chosen(old, solver.form.lifted(), dual, int(share * (order - least)))
+            old, point = solver.form.basis, solver.point
+            primal, dual = solver.form.unscaled(point.primal, point.primal - point.state)
+            chosen = pairs.chosen(old, solver.lifted(), dual, int(share * (order - least)))
             solver.use(chosen, partial(_carried_over, old, primal, dual))
     return solver.result()
 

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from thetaset.bounds.cuts import Rows, flat_entries
 from thetaset.bounds.result import Bound, BoundProblem
 from thetaset.bounds.solver import MomentSolver
 from thetaset.runtime.arrays import Floats
+from thetaset.sdp.cuts.rows import Rows, flat_entries
 from thetaset.sdp.settings import ThetaSettings
 
 _COEFFICIENTS = np.array([[1, 1, -1, 0, 0], [-1, -1, 1, 1, 1]])

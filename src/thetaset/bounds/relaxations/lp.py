@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from thetaset.bounds.cuts import Rows, flat_entries
 from thetaset.bounds.result import Bound, BoundProblem
 from thetaset.combinatorics.lp import CuttingPlaneLp
 from thetaset.combinatorics.plain_greedy import greedy_stable_set
@@ -13,6 +12,7 @@ from thetaset.errors import InputError
 from thetaset.methods.problem import CoverProof, Progress
 from thetaset.methods.proofs import on_whole_graph
 from thetaset.runtime.budget import Budget
+from thetaset.sdp.cuts.rows import Rows, flat_entries
 
 _SECONDS_PER_VERTEX = 8e-6
 """About what it takes to turn the last solution into a cover, which is set aside from the limit."""

@@ -10,8 +10,8 @@ from thetaset.bounds.solver import MomentSolver
 from thetaset.errors import InputError
 from thetaset.runtime.arrays import Floats
 from thetaset.sdp.certify import EPSILON, certified_shift
-from thetaset.sdp.cuts.lifted import LiftedForm
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.basis import Basis
+from thetaset.sdp.cuts.lifted import LiftedGoal
 from thetaset.sdp.settings import ThetaSettings
 
 
@@ -32,8 +32,8 @@ def schrijver(
         from thetaset.sdp.cuts.with_mosek import solve_lifted_with_mosek
 
         # MOSEK's solution is the start, and our own steps make up what it lacks.
-        form = LiftedForm(problem.graph.subgraph(kept), nonnegative=True)
-        start = solve_lifted_with_mosek(form, None, None, LiftedGoal(math.inf), problem.budget)
+        basis = Basis(problem.graph.subgraph(kept), nonnegative=True)
+        start = solve_lifted_with_mosek(basis, None, None, LiftedGoal(math.inf), problem.budget)
     return solve.on_vertices(start).result()
 
 

@@ -5,13 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from thetaset.bounds.cuts import Rows
 from thetaset.bounds.result import Bound, BoundProblem
 from thetaset.bounds.solver import MomentSolver
 from thetaset.runtime.arrays import Floats
-from thetaset.sdp.certify import EPSILON
-from thetaset.sdp.cuts.constraints import Halfspaces
 from thetaset.sdp.cuts.cycles import Tightening
+from thetaset.sdp.cuts.rows import Rows
 from thetaset.sdp.cuts.separation import most_violated, violated_subgraphs
 from thetaset.sdp.cuts.subgraphs import Subgraphs, fixed_entries
 from thetaset.sdp.settings import ThetaSettings
@@ -34,12 +32,7 @@ def subgraphs(problem: BoundProblem, *, order: int = 5, tol: float = 1e-4, symme
             violated = most_violated(every, lifted, 3 * graph.n, budget)
         else:
             violated = violated_subgraphs(fixed, lifted, order, rng, budget)
-        cuts = tightening.constraints(violated, lifted, budget)
-        assert isinstance(cuts, Halfspaces)
-        inexact = (cuts.coefficients % 1).any(axis=1)
-        rounding = inexact * order**2 * EPSILON * np.abs(cuts.coefficients).sum(axis=1)
-        owners = np.arange(len(cuts))[:, None]
-        return Rows.of(graph.n, owners, cuts.subgraphs.entries, cuts.coefficients, cuts.right + rounding)
+        return tightening.cuts(violated, lifted, budget)
 
     settings = ThetaSettings(tolerance=tol, symmetry=symmetry)
     return MomentSolver(problem, settings, separate=separate).on_vertices().result()

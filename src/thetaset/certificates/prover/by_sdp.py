@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from thetaset.certificates.prover.branching import Attempt, Claim, ProofByRelaxa
 from thetaset.certificates.prover.transcript import Step, Transcript
 from thetaset.runtime.arrays import Bools, Floats, Ints
 from thetaset.runtime.budget import Budget
-from thetaset.sdp.cuts.constraints import Constraints
 from thetaset.sdp.cuts.cycles import Tightening, tighten
-from thetaset.sdp.cuts.lifted import DualBound, LiftedForm, LiftedPoint
+from thetaset.sdp.cuts.lifted import LiftedPoint
+from thetaset.sdp.cuts.rows import Cut, CutPool
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solution import ThetaSolution
 from thetaset.sdp.solve import solve_theta
@@ -47,8 +47,8 @@ class ProofBySdp(ProofByRelaxation):
             finer = replace(_SETTINGS, tolerance=1e-7)
             theta = solve_theta(graph, finer, budget=self.budget, warm_start=theta, cutoff=cutoff)
         self._ancestors.append((free, theta))
-        form, start = LiftedForm(graph, nonnegative=True), LiftedPoint.of(theta)
-        if (theta.upper < cutoff or free.all()) and self._closes(free, room, form, start, None):
+        start = LiftedPoint.of(theta)
+        if (theta.upper < cutoff or free.all()) and self._closes(free, room, start.dual, ()):
             return None
         if free.all() and self.claim.vertices_short(theta.upper) > _NEAR:
             self.share = _FAR_SHARE
@@ -56,12 +56,13 @@ class ProofBySdp(ProofByRelaxation):
         x = np.zeros(len(free))
         x[free] = theta.x
         if self.share > _FAR_SHARE or not free.all():
-            last = tighten(graph, start, _CUTS, cutoff, 0, self.budget)
-            if last.point.upper < cutoff and self._closes(
-                free, room, last.form, last.point, last.constraints
-            ):
-                return None
-            x[free] = last.point.x
+            last, pool, _ = tighten(graph, start, _CUTS, cutoff, 0, self.budget)
+            if last.proof:
+                dual, stretch = last.proof
+                cuts = zip(pool.rows, stretch * pool.duals, strict=True) if isinstance(pool, CutPool) else ()
+                if self._closes(free, room, dual, cuts):
+                    return None
+            x[free] = last.x
         return self.scores(free, x)
 
     def _start(self, free: Bools) -> ThetaSolution | None:
@@ -72,35 +73,25 @@ class ProofBySdp(ProofByRelaxation):
         wider, theta = self._ancestors[-1]
         return theta.restricted(np.flatnonzero(free[wider]))
 
-    def _closes(
-        self, free: Bools, room: int, form: LiftedForm, point: LiftedPoint, constraints: Constraints | None
-    ) -> bool:
-        steps = theta_steps(np.flatnonzero(free), form, point, constraints)
-        if steps is None or self.claim.bound_by(steps, free) > room:
+    def _closes(self, free: Bools, room: int, dual: Floats, cuts: Iterable[tuple[Cut, float]]) -> bool:
+        steps = theta_steps(np.flatnonzero(free), dual, cuts)
+        if self.claim.bound_by(steps, free) > room:
             return False
         self.transcript.write(*steps)
         return True
 
 
-def theta_steps(
-    vertices: Ints, form: LiftedForm, point: LiftedPoint, constraints: Constraints | None
-) -> list[Step] | None:
-    """A proof from a dual iterate, whose vertex k is vertices[k]. None if the iterate is too far off.
-
-    The entries are set so that the rule's polynomial has no positive term left. Adding δ·diag(1, w) makes
-    the matrix semidefinite, and dividing by 1 − δ restores the terms. Then all is scaled and rounded.
-    """
-    slack = DualBound(form, point.dual, constraints).slack
-    shift = max(0.0, -float(np.linalg.eigvalsh(slack)[0]))
-    if not shift < 0.5:
-        return None
-    matrix = (slack + shift * np.eye(len(slack))) * form.outer * form.unit / (1 - shift)
-    wanted = 4 * len(matrix) ** 2 / _MARGIN
-    exponent = math.floor(math.log2(min(wanted, _LARGEST_ENTRY / np.abs(matrix).max())))
-    triangle = definite_triangle(np.ldexp(matrix, exponent))
-    cuts = _cuts(vertices, constraints, 2.0**exponent * form.unit / (1 - shift)) if constraints else []
+def theta_steps(vertices: Ints, dual: Floats, cuts: Iterable[tuple[Cut, float]]) -> list[Step]:
+    """A proof from a semidefinite dual and cuts with their multipliers, whose vertex k is vertices[k]."""
+    wanted = 4 * len(dual) ** 2 / _MARGIN
+    exponent = math.floor(math.log2(min(wanted, _LARGEST_ENTRY / np.abs(dual).max())))
+    every = np.ones(len(vertices), dtype=bool)
+    scaled = (
+        cut.polynomial(math.ldexp(multiplier, exponent), every) for cut, multiplier in cuts if multiplier
+    )
+    rounded = [[vertices[members].tolist(), list(map(round, terms))] for members, terms in scaled]
     scale = ["scale", 2 ** max(exponent, 0), 2 ** max(-exponent, 0)]
-    return [scale, ["theta", triangle, cuts], ["end"], ["end"]]
+    return [scale, ["theta", definite_triangle(np.ldexp(dual, exponent)), rounded], ["end"], ["end"]]
 
 
 def definite_triangle(matrix: Floats) -> list[list[int]]:
@@ -109,15 +100,3 @@ def definite_triangle(matrix: Floats) -> list[list[int]]:
     lacking = max(0, math.ceil(-np.linalg.eigvalsh(whole)[0]))
     whole += (lacking + 2 * definiteness_margin(whole) + 1) * np.eye(len(whole))
     return [row[: place + 1] for place, row in enumerate(whole.astype(np.int64).tolist())]
-
-
-def _cuts(vertices: Ints, constraints: Constraints, factor: float) -> list[list[list[int]]]:
-    """Each subgraph's vertices and multipliers. The solver lists pairs by column, and the rule by row."""
-    cuts = []
-    rows = np.rint(constraints.multipliers * factor).astype(np.int64).tolist()
-    for members, multipliers in zip(constraints.subgraphs.vertices, rows, strict=True):
-        named = vertices[members[members >= 0]].tolist()
-        pairs = combinations_with_replacement(range(len(named)), 2)
-        if any(multipliers):
-            cuts.append([named, [multipliers[j * (j + 1) // 2 + i] for i, j in pairs]])
-    return cuts

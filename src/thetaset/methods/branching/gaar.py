@@ -26,8 +26,7 @@ from thetaset.methods.problem import Outcome, Problem
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp import cost
 from thetaset.sdp.cuts.cycles import CYCLE_ITERATIONS, Tightening, Variant, tighten
-from thetaset.sdp.cuts.lifted import LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 
@@ -135,9 +134,10 @@ class _GaarBound:
 
     def tighten(self, visit: Visit, theta: Evaluation) -> tuple[Evaluation, Iterable[Ints]]:
         """The cycles. Children start from θ's solution, as they start with no subgraphs."""
-        last = tighten(visit.graph, _lifted(theta), self._relaxation, visit.cutoff, visit.seed, visit.budget)
-        visit.counts.update(sdp_solves=last.sdp_solves, sdp_iterations=last.point.iterations)
-        return replace(theta, upper=last.point.upper, x=last.point.x), greedy_when_due(visit, last.point.x)
+        start, relaxation = _lifted(theta), self._relaxation
+        last, _, solves = tighten(visit.graph, start, relaxation, visit.cutoff, visit.seed, visit.budget)
+        visit.counts.update(sdp_solves=solves, sdp_iterations=last.iterations)
+        return replace(theta, upper=last.upper, x=last.x), greedy_when_due(visit, last.x)
 
 
 def _lifted(theta: Evaluation) -> LiftedPoint:

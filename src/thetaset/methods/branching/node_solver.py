@@ -7,9 +7,8 @@ from thetaset.methods.branching.node import Evaluation, Visit
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.machine import one_blas_pool
 from thetaset.sdp.certify import certified_upper
-from thetaset.sdp.cuts.cycles import Tightening
-from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.basis import Basis
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint, solve_lifted
 from thetaset.sdp.solution import ThetaSolution
 from thetaset.sdp.solvers.bpm_plain import PlainIteration
 
@@ -22,9 +21,10 @@ def of_theta(visit: Visit, theta: ThetaSolution) -> Evaluation:
     return Evaluation(theta.upper, theta.x, theta.upper, theta, theta.stop_reason == "time_limit")
 
 
-def by_lifted_form(visit: Visit, start: LiftedPoint, goal: LiftedGoal, mosek: bool = False) -> Evaluation:
+def by_lifted_form(visit: Visit, start: LiftedPoint, goal: LiftedGoal) -> Evaluation:
     """The evaluation by the solver of the cycles, with no constraints added."""
-    point = Tightening(mosek=mosek).solve(LiftedForm(visit.graph), None, start, goal, visit.budget)
+    with one_blas_pool(visit.graph.n):
+        point = solve_lifted(Basis(visit.graph), None, start, goal, visit.budget)
     visit.counts.update(sdp_solves=1, sdp_iterations=point.iterations)
     return Evaluation(point.upper, point.x, point.value, point)
 

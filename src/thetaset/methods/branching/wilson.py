@@ -16,8 +16,7 @@ from thetaset.methods.branching.tree import TreeSearch
 from thetaset.methods.problem import Outcome, Problem, ThetaProof
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp.certify import upper_if_feasible
-from thetaset.sdp.cuts.lifted import LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 

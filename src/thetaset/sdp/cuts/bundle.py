@@ -15,9 +15,9 @@ import numpy as np
 
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget, clock
+from thetaset.sdp.cuts.basis import Basis
 from thetaset.sdp.cuts.constraints import Hulls
-from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.cuts.subgraphs import frobenius_metric
 
 _MASTER_ROUNDS, _MASTER_GAP = 60, 0.3
@@ -27,7 +27,7 @@ _FIRST_REACH, _LAST_REACH = 0.5, 3.0
 
 def solve_by_bundle(
     solver: Callable[..., LiftedPoint],
-    form: LiftedForm,
+    basis: Basis,
     hulls: Hulls,
     start: LiftedPoint,
     goal: LiftedGoal,
@@ -39,13 +39,13 @@ def solve_by_bundle(
     It starts from the hulls' multipliers, and leaves them at the centre. Steps are judged by the estimates
     of f, which the certified values lag behind.
     """
-    center = last = solver(form, hulls, start, goal, budget, frozen=True)
+    center = last = solver(basis, hulls, start, goal, budget, frozen=True)
     upper, spent, reach = last.upper, last.iterations, _FIRST_REACH
     primals, shares = [last.primal], np.array([1.0])
     for _ in range(iterations - 1):
         if upper < goal.cutoff or budget.expired():
             break
-        trial, shares, modelled = _trial_point(form, hulls, primals, shares, center.value, reach, budget)
+        trial, shares, modelled = _trial_point(basis, hulls, primals, shares, center.value, reach, budget)
         promised = center.value - modelled
         if promised <= goal.tolerance:
             if reach >= _LAST_REACH:
@@ -53,7 +53,7 @@ def solve_by_bundle(
             reach *= 4  # a short step proves nothing
             continue
         accuracy = replace(goal, tolerance=max(goal.tolerance, 0.1 * promised), share=0)
-        last = solver(form, trial, last, accuracy, budget, frozen=True)
+        last = solver(basis, trial, last, accuracy, budget, frozen=True)
         upper, spent = min(upper, last.upper), spent + last.iterations
         gained = (center.value - last.value) / promised
         if gained >= _SERIOUS_SHARE:
@@ -64,7 +64,7 @@ def solve_by_bundle(
 
 
 def _trial_point(
-    form: LiftedForm,
+    basis: Basis,
     hulls: Hulls,
     primals: list[Floats],
     shares: Floats,
@@ -81,13 +81,13 @@ def _trial_point(
     metric, previous = frobenius_metric(hulls.subgraphs.order), None
     entries = np.array([hulls.subgraphs.read(primal) for primal in primals])
     prices = np.tensordot(entries, hulls.duals)
-    objectives = np.array([form.weights @ primal.diagonal()[1:] for primal in primals])
-    objectives = np.minimum(objectives, level / form.unit + prices - hulls.support())
+    objectives = np.array([basis.graph.weights @ primal.diagonal()[1:] / basis.unit for primal in primals])
+    objectives = np.minimum(objectives, level / basis.unit + prices - hulls.price()[1])
     for turn in range(_MASTER_ROUNDS):
         target = np.tensordot(shares, entries, 1) + hulls.duals / (metric * reach)
         nearest = hulls.subgraphs.nearest(target, hulls.mixes)
         trial = replace(hulls, duals=reach * metric * (target - nearest))
-        values = (objectives - np.tensordot(entries, trial.duals) + trial.support()) * form.unit
+        values = (objectives - np.tensordot(entries, trial.duals) + trial.price()[1]) * basis.unit
         modelled = float(shares @ values)
         if values.max() - modelled <= _MASTER_GAP * (level - modelled) or budget.expired():
             break

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget
 from thetaset.runtime.machine import one_blas_pool
+from thetaset.sdp.cuts.basis import Added, Basis
 from thetaset.sdp.cuts.bundle import solve_by_bundle
-from thetaset.sdp.cuts.constraints import Constraints, Hulls, separating_hyperplanes, violated_facets
+from thetaset.sdp.cuts.constraints import Hulls, separating_hyperplanes, violated_facets
 from thetaset.sdp.cuts.facets import MAX_FACET_ORDER
-from thetaset.sdp.cuts.lifted import LiftedForm, LiftedPoint
-from thetaset.sdp.cuts.lifted_solver import LiftedGoal, solve_lifted
+from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint, solve_lifted
+from thetaset.sdp.cuts.rows import CutPool, Rows
 from thetaset.sdp.cuts.separation import violated_subgraphs
-from thetaset.sdp.cuts.subgraphs import Subgraphs
+from thetaset.sdp.cuts.subgraphs import Subgraphs, fixed_entries
 
 Variant = Literal["th", "ch", "bd", "vf", "sh"]
 
@@ -57,16 +58,26 @@ class Tightening:
         if self.cycle_iterations < 1:
             raise InputError(f"cycle_iterations must be 1 or more, not {self.cycle_iterations}")
 
-    def constraints(self, subgraphs: Subgraphs, matrix: Floats, budget: Budget) -> Constraints:
-        """What this variant adds for subgraphs that a lifted matrix violates."""
+    def cuts(self, subgraphs: Subgraphs, matrix: Floats, budget: Budget) -> Rows:
+        """The facets or hyperplanes for subgraphs that a lifted matrix violates."""
         if self.variant == "vf":
             return violated_facets(subgraphs, matrix, budget)
-        return separating_hyperplanes(subgraphs, matrix) if self.variant == "sh" else Hulls.of(subgraphs)
+        return separating_hyperplanes(subgraphs, matrix)
+
+    def constraints(self, old: Added | None, subgraphs: Subgraphs, matrix: Floats, budget: Budget) -> Added:
+        """The old constraints that are still active, and what this variant adds for violated subgraphs."""
+        if self.variant in ("ch", "bd"):
+            new = Hulls.of(subgraphs)
+            return old.renewed(new, _INACTIVE_DUAL) if isinstance(old, Hulls) else new
+        pool = old if isinstance(old, CutPool) else CutPool(len(matrix) - 1)
+        pool.keep(pool.duals >= _INACTIVE_DUAL)
+        pool.add(pool.violated(self.cuts(subgraphs, matrix, budget), matrix, np.arange(matrix.size)))
+        return pool
 
     def solve(
         self,
-        form: LiftedForm,
-        constraints: Constraints | None,
+        basis: Basis,
+        constraints: Added | None,
         start: LiftedPoint,
         goal: LiftedGoal,
         budget: Budget,
@@ -79,50 +90,41 @@ class Tightening:
 
             solver = solve_lifted_with_mosek
         # MOSEK takes its number of threads from BLAS, so that must stay at what the user asked for.
-        with nullcontext() if self.mosek else one_blas_pool(form.graph.n):
+        with nullcontext() if self.mosek else one_blas_pool(basis.order):
             if self.variant == "bd" and isinstance(constraints, Hulls) and constraints:
-                return solve_by_bundle(solver, form, constraints, start, goal, budget, bundle_iterations)
-            return solver(form, constraints, start, goal, budget)
-
-
-class Tightened(NamedTuple):
-    """What the last solve ended with. The point has the least bound and the iterations of all solves."""
-
-    form: LiftedForm
-    point: LiftedPoint
-    constraints: Constraints | None
-    sdp_solves: int
+                return solve_by_bundle(solver, basis, constraints, start, goal, budget, bundle_iterations)
+            return solver(basis, constraints, start, goal, budget)
 
 
 def tighten(
     graph: Graph, theta: LiftedPoint, relaxation: Tightening, cutoff: float, seed: int, budget: Budget
-) -> Tightened:
-    """Lower the bound θ of a graph with positive weights for as long as it may come below `cutoff`."""
-    form, point, rng = LiftedForm(graph, relaxation.schrijver), theta, np.random.default_rng(seed)
-    goal, iterations = (
-        LiftedGoal(_ACCURACY * theta.value, cutoff, _SHARE_OF_GAP, relaxation.cycle_iterations),
-        0,
-    )
+) -> tuple[LiftedPoint, Added | None, int]:
+    """Lower the bound θ of a graph with positive weights for as long as it may come below `cutoff`.
+
+    Returns the last point with the least bound and all iterations, its constraints, and the number of SDPs.
+    """
+    basis, fixed = Basis(graph, nonnegative=relaxation.schrijver), fixed_entries(graph)
+    goal = LiftedGoal(_ACCURACY * theta.value, cutoff, _SHARE_OF_GAP, relaxation.cycle_iterations)
+    point, iterations, rng = theta, 0, np.random.default_rng(seed)
     if relaxation.schrijver:
         limit = max(_SCHRIJVER_ITERATIONS, relaxation.cycle_iterations)
-        point = relaxation.solve(form, None, point, replace(goal, max_iterations=limit), budget)
+        point = relaxation.solve(basis, None, point, replace(goal, max_iterations=limit), budget)
         iterations = point.iterations
     values, uppers = [point.value], [min(theta.upper, point.upper)]
-    constraints: Constraints | None = None
+    constraints: Added | None = None
     while relaxation.variant != "th" and uppers[-1] >= cutoff and may_reach(values, cutoff):
         if _has_stalled(values, goal.tolerance) and _has_stalled(uppers, goal.tolerance):
             break
-        subgraphs = violated_subgraphs(form.fixed, point.primal, relaxation.order, rng, budget)
+        subgraphs = violated_subgraphs(fixed, point.primal, relaxation.order, rng, budget)
         if not subgraphs or budget.expired():
             break
-        new = relaxation.constraints(subgraphs, point.primal, budget)
-        constraints = (constraints or new).renewed(new, _INACTIVE_DUAL)
-        point = relaxation.solve(form, constraints, point, goal, budget)
+        constraints = relaxation.constraints(constraints, subgraphs, point.primal, budget)
+        point = relaxation.solve(basis, constraints, point, goal, budget)
         values.append(point.value)
         uppers.append(min(uppers[-1], point.upper))
         iterations += point.iterations
     solves = relaxation.schrijver + len(values) - 1
-    return Tightened(form, replace(point, upper=uppers[-1], iterations=iterations), constraints, solves)
+    return replace(point, upper=uppers[-1], iterations=iterations), constraints, solves
 
 
 def _has_stalled(values: list[float], tolerance: float) -> bool:

@@ -1,94 +1,75 @@
-"""The linear part of a relaxation whose matrix holds moments: the entry (A, B) is the variable y(A ∪ B).
+"""The linear part of a relaxation on a basis, scaled for the boundary point method.
 
 The projection on the linear constraints averages the entries of each variable. Added constraints get a few
 sweeps, which go on from the last multipliers. The iterate is one matrix whatever the constraints are, so a
 solve can start where any other ended.
 """
 
-from __future__ import annotations
-
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from thetaset.runtime.arrays import Floats, Ints
+from thetaset.runtime.arrays import Floats
+from thetaset.sdp.cuts.basis import Added, Basis
 from thetaset.sdp.dense import inner, norm
-from thetaset.sdp.packing import Packing
 from thetaset.sdp.solvers.splitting import Point
 
-Sweep: TypeAlias = Callable[[Floats], float]
-"""Moves values, already pushed by the multipliers, towards their projection. Returns Σ move²/give."""
-
-LIGHTEST = 1e-4
-"""Lighter vertices, relative to the mean, are scaled as if they had this weight."""
+_BALANCE = 0.7
+"""The ratio ‖X‖ / ‖σZ‖ at which σ is set."""
+_BOOST_EVERY, _LARGEST_BOOST = 12, 16
+_SOLVED = 1e-7
+"""The direction of a smaller residual is mostly rounding."""
 _SWEEP_ERROR = 0.02
 """Sweeps end when one moves the point by this share of the last residual."""
 _MOST_SWEEPS = 200
 
 
-@dataclass(frozen=True, eq=False)
-class Moments:
-    """Place k of the packed matrix is `factors[k]` · y[`variables[k]`], and the objective is `gains` · y.
+class Candidate(NamedTuple):
+    """A packed Z, semidefinite but for rounding. It and the duals, times `stretch`, should prove `value`."""
 
-    y[0] is 1. A place whose union is not stable has the variable 0 and the factor 0. The variables from
-    `first_nonnegative` on may not be negative. `slots` has the variable of each entry of [[1, xᵀ], [x, X]].
-    """
-
-    packing: Packing
-    variables: Ints
-    factors: Floats
-    gains: Floats
-    first_nonnegative: int
-    slots: Ints
-
-    def sums(self, packed: Floats) -> Floats:
-        """The coefficient of each variable in the inner product with a packed matrix."""
-        return np.bincount(self.variables, packed * self.factors, len(self.gains)).astype(float, copy=False)
-
-
-class Added(ABC):
-    """Constraints on [[1, xᵀ], [x, X]] with their multipliers, which a solve updates in place."""
-
-    first_sweeps = 4
-    """The most sweeps in the first steps. One more is allowed after every ten."""
-
-    @abstractmethod
-    def tilt(self) -> Floats:
-        """The linear function that the multipliers take off the objective, as an upper triangular matrix."""
-
-    @abstractmethod
-    def support(self) -> float:
-        """What they add to the bound in return."""
-
-    @abstractmethod
-    def sweeper(self, slots: Ints, give: Floats) -> Sweep:
-        """One sweep, for variables that hold the matrix's flat entry e at `slots[e]`."""
+    value: float
+    stretch: float
+    dual: Floats
 
 
 class MomentForm:
-    """A multiplier u on a variable moves it by −u · give. `_push` sums these moves over the constraints.
+    """Y is held as DYD, for the diagonal D of `scales`, and the dual as D⁻¹ZD⁻¹ in the basis's unit.
 
-    With `frozen` multipliers the added constraints are not enforced, but priced.
+    Place k of the packed Y is `_factors[k]` times its variable. A multiplier u on a variable moves it by
+    −u · give, and `_push` sums these moves. With `frozen` multipliers, constraints are priced, not enforced.
     """
 
     target_error = 0.0
+    values: Floats
+    """The variables of the last projection."""
     _raised: Floats
     _push: Floats
 
-    def __init__(self, moments: Moments, added: Added | None, penalty: float, frozen: bool = False) -> None:
-        self.moments, self.packing, self._added, self._frozen = moments, moments.packing, added, frozen
-        self._stiffness = moments.sums(moments.factors)
-        self._steps, self._settled, self._next_tuning = 0, np.inf, 32
-        self.set_penalty(penalty)
+    def __init__(self, basis: Basis, scales: Floats, added: Added | None, frozen: bool = False) -> None:
+        self.basis, self.scales, self.packing = basis, scales, basis.packing
+        self._added, self._frozen = added, frozen
+        self._factors = self.packing.pack(np.outer(scales, scales)) * basis.stable_places
+        self._stiffness = self._sums(self._factors)
+        self._steps, self._settled, self._next_tuning, self._next_boost = 0, np.inf, 32, _BOOST_EVERY
+
+    def start(self, primal: Floats, dual: Floats, boost: float) -> Floats:
+        """The first W, from an unscaled Y and Z. σ is `boost` times the balanced one."""
+        outer, self.boost = np.outer(self.scales, self.scales), boost
+        primal, dual = self.packing.pack(primal * outer), self.packing.pack(dual / (self.basis.unit * outer))
+        self.set_penalty(self._balanced_penalty(primal, dual))
+        return primal - self.penalty * dual
+
+    def unscaled(self, primal: Floats, slack: Floats) -> tuple[Floats, Floats]:
+        """Y and Z, from the packed X and σZ."""
+        outer, unpack = np.outer(self.scales, self.scales), self.packing.unpack
+        return unpack(primal) / outer, unpack(slack) * outer * (self.basis.unit / self.penalty)
 
     def project(self, reflected: Floats) -> Floats:
         """P(reflected + σC)."""
-        moments, signed = self.moments, slice(self.moments.first_nonnegative, None)
-        target = moments.sums(reflected) / self._stiffness + self._pull
+        signed = slice(self.basis.first_nonnegative, None)
+        target = self._sums(reflected) / self._stiffness + self._pull
         target[0] = 0
         values = target - self._push
         self._steps += 1
@@ -101,59 +82,109 @@ class MomentForm:
             np.subtract(target, values, out=self._push)
         self._raised = np.maximum(-values[signed], 0)
         values[signed] += self._raised
-        values[0] = 1
-        self.values: Floats = values
-        """The variables of the last projection."""
-        return np.multiply(values.take(moments.variables, mode="wrap"), moments.factors, out=reflected)
+        values[0], self.values = 1, values
+        return np.multiply(values.take(self.basis.variables, mode="wrap"), self._factors, out=reflected)
 
     def retuned(self, point: Point) -> Floats | None:
-        """At doubling intervals, balance σ again."""
-        self._settled = (_SWEEP_ERROR * norm(point.residual)) ** 2 / self.penalty
-        if point.steps < self._next_tuning:
-            return None
-        self._next_tuning *= 2
-        slack = (point.primal - point.state) / self.penalty
-        better = self.balanced_penalty(point.primal, slack)
-        if 0.6 < better / self.penalty < 1.6:
+        """Balance σ again at doubling intervals, and double it while the dual lags far behind.
+
+        That shows in a residual that mostly moves the positive moments.
+        """
+        self._settled, better = (_SWEEP_ERROR * norm(point.residual)) ** 2 / self.penalty, self.penalty
+        if (
+            self._steps >= self._next_boost
+            and self.basis.nonnegative
+            and not self._added
+            and point.error > _SOLVED
+        ):
+            self._next_boost = self._steps + max(_BOOST_EVERY, self._steps // 8)
+            along = (self._sums(point.residual) ** 2 / self._stiffness)[1:] @ (self.values[1:] > 0)
+            share = along / (norm(point.residual) ** 2 + 1e-300)
+            factor = 2 if share > 0.66 else 0.5 if share < 0.2 else 1
+            if 1 <= self.boost * factor <= _LARGEST_BOOST:
+                self.boost, better = self.boost * factor, better * factor
+        if better == self.penalty and point.steps >= self._next_tuning:
+            self._next_tuning *= 2
+            better = self._balanced_penalty(point.primal, (point.primal - point.state) / self.penalty)
+        if 0.6 < (change := better / self.penalty) < 1.6:
             return None
         self.set_penalty(better)
-        return point.primal - better * slack
-
-    def balanced_penalty(self, primal: Floats, slack: Floats) -> float:
-        """The σ that these packed matrices call for."""
-        return balanced_penalty(self.packing.unpack(primal), self.packing.unpack(slack))
-
-    def dual(self, point: Point) -> Floats:
-        """The packed Z of the last point, which meets the dual's linear constraints."""
-        return (point.primal - point.state - point.residual).astype(np.float64) / self.penalty
-
-    def estimate(self, point: Point) -> tuple[float, float]:
-        """The Lagrangian's value at the last point, and a guess at its distance from the optimum."""
-        value = inner(self.moments.gains, self.values)
-        if self._added:
-            value += self._added.support() - inner(self._push[1:] / self._give[1:], self.values[1:])
-        correction = inner(point.primal - point.state, point.residual) / self.penalty
-        error = inner(point.residual, point.residual) + abs(inner(point.primal, point.residual))
-        return value + correction, abs(correction) + error / self.penalty
+        return point.primal - change * (point.primal - point.state)
 
     def set_penalty(self, penalty: float) -> None:
         """Set σ, and take up the added constraints as they are now."""
-        moments, added = self.moments, self._added
+        basis, added = self.basis, self._added
         self.penalty, self._give = penalty, penalty / self._stiffness
         self._give[0] = 0
-        self._pull, self._push = self._give * moments.gains, np.zeros(len(self._give))
-        self._raised = np.zeros(len(self._give) - moments.first_nonnegative)
-        self._sweep = added.sweeper(moments.slots, self._give) if added and not self._frozen else None
-        if added:
-            self._push = self._give * np.bincount(moments.slots, added.tilt().ravel(), len(self._give))
+        self._pull, self._push = self._give * basis.gains, self._give * self._price()[0]
+        self._raised = np.zeros(len(self._give) - basis.first_nonnegative)
+        self._sweep = added.sweeper(basis.slots, self._give) if added and not self._frozen else None
 
+    def estimate(self, point: Point) -> tuple[float, float]:
+        """The Lagrangian's value at the last point, and a guess at its distance from the optimum."""
+        tilt, support = self._price()
+        correction = inner(point.primal - point.state, point.residual) / self.penalty
+        value = inner(self.basis.gains - tilt, self.values) + support + correction
+        error = (
+            inner(point.residual, point.residual) + abs(inner(point.primal, point.residual))
+        ) / self.penalty
+        return value * self.basis.unit, (abs(correction) + error) * self.basis.unit
 
-def power_of_two_near(weight: float) -> float:
-    """A unit for the weights, by which they are divided exactly."""
-    return math.ldexp(1.0, math.frexp(weight)[1] - 1)
+    def candidate(self, point: Point) -> Candidate:
+        """The dual that meets the linear constraints, or with y ≥ 0 the one in the cone if that is better."""
+        in_cone = (point.primal - point.state).astype(np.float64) / self.penalty
+        best = self.shifted(in_cone - point.residual / self.penalty, point.primal.dtype)
+        return (
+            min(best, self._stretched(in_cone), key=lambda each: each.value)
+            if self.basis.nonnegative
+            else best
+        )
 
+    def shifted(self, dual: Floats, precision: DTypeLike = np.float64) -> Candidate:
+        """A packed dual, moved into the cone."""
+        shift = 1.001 * max(-self.packing.least_eigenvalue(dual.astype(precision)), 0)
+        return self._stretched(dual + shift * self._interior)
 
-def balanced_penalty(primal: Floats, dual: Floats) -> float:
-    """The σ at which the primal and the dual matrix weigh alike in the iterate."""
-    sizes = float(np.linalg.norm(primal[1:, 1:])), float(np.linalg.norm(dual[1:, 1:]))
-    return sizes[0] / sizes[1] if min(sizes) > 1e-6 else 0.1
+    def certified(self, candidate: Candidate, added: Added | None) -> tuple[Floats, float]:
+        """The unscaled Z of a candidate, and the bound that it proves with these constraints."""
+        scaled = self.packing.unpack(candidate.stretch * candidate.dual)
+        return self.basis.certified(scaled, self.scales, added, candidate.stretch)
+
+    def _stretched(self, dual: Floats) -> Candidate:
+        """The best multiple of a dual. A larger one pays for what the vertices' coefficients lack."""
+        (tilt, support), vertices = self._price(), slice(1, self.basis.vertex_orbits + 1)
+        coefficients = self._sums(dual) - tilt
+        gains, own = self.basis.gains[vertices], coefficients[vertices]
+        rest = coefficients[0] + support + coefficients[vertices.stop :].clip(0).sum()
+        kinks = np.sort(gains / np.maximum(-own, gains / 100 + 1e-300))[np.arange(41) * (len(own) - 1) // 40]
+        values = kinks * rest + (gains + kinks[:, None] * own).clip(0).sum(axis=1)
+        best, unit = values.argmin(), self.basis.unit
+        return Candidate(float(values[best]) * unit, float(kinks[best]) * unit, dual)
+
+    @cached_property
+    def _interior(self) -> Floats:
+        """I, plus squares (x_u − x_u x_v)² that move its cost from the pairs to their vertices."""
+        basis, matrix = self.basis, np.eye(self.basis.order)
+        pairs = np.arange(basis.first_pair, basis.order)
+        for ends in np.searchsorted(basis.vertices, basis.sets[pairs].T - 1) + 1:
+            ratios = self.scales[pairs] / self.scales[ends]
+            matrix[pairs, pairs] += 0.5
+            matrix[pairs, ends] = matrix[ends, pairs] = -ratios / 2
+            np.add.at(matrix, (ends, ends), ratios**2 / 2)
+        return self.packing.pack(matrix)
+
+    def _price(self) -> tuple[Floats, float]:
+        """The constraints' price, in the variables."""
+        if not self._added:
+            return np.zeros(len(self._stiffness)), 0.0
+        tilt, support = self._added.price()
+        return np.append(0.0, np.bincount(self.basis.slots, tilt, len(self._stiffness))[1:]), support
+
+    def _sums(self, packed: Floats) -> Floats:
+        """The coefficient of each variable in the inner product with a packed matrix."""
+        sums = np.bincount(self.basis.variables, packed * self._factors, len(self.basis.gains))
+        return sums.astype(float, copy=False)
+
+    def _balanced_penalty(self, primal: Floats, slack: Floats) -> float:
+        sizes = norm(primal[1:]), norm(slack[1:])
+        return self.boost * sizes[0] / sizes[1] / _BALANCE if min(sizes) > 1e-6 else 0.1

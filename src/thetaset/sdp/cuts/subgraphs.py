@@ -45,8 +45,7 @@ def fixed_entries(graph: Graph) -> Bools:
 
 
 def first_of_each(rows: Ints) -> Ints:
-    """The increasing positions at which each distinct row, or number, first occurs."""
-    rows = rows if rows.ndim > 1 else rows[:, None]
+    """The increasing positions at which each distinct row first occurs."""
     order = np.lexsort(rows.T)
     first = np.ones(len(rows), dtype=bool)
     first[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
@@ -90,12 +89,6 @@ class Subgraphs:
     def read(self, matrix: Floats) -> Floats:
         """Each subgraph's entries of a lifted matrix, with zeros on the edges."""
         return np.where(self.entries > 0, matrix.ravel()[self.entries], 0.0)
-
-    def spread(self, coefficients: Floats) -> Floats:
-        """The adjoint of `read`: the sum of all coefficients, as an upper triangular lifted matrix."""
-        total = np.bincount(self.entries.ravel(), coefficients.ravel(), self.fixed.size)
-        total[0] = 0
-        return total.reshape(self.fixed.shape).astype(float, copy=False)
 
     def support(self, coefficients: Floats) -> Floats:
         """The largest value of each row of coefficients over the subgraph's stable sets."""
