@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from thetaset.errors import InputError, InputWarning
 from thetaset.graph import MAX_VERTICES, Graph
-from thetaset.runtime.arrays import Bools, Ints
+from thetaset.runtime.arrays import Ints
 from thetaset.runtime.machine import require_memory
 
 _BYTES_PER_VERTEX = 64
@@ -81,11 +81,6 @@ def warn(name: str, note: str) -> None:
     warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
 
 
-def first_true(mask: Bools) -> int | None:
-    """The position of the first true entry, if there is one."""
-    return int(mask.argmax()) if mask.any() else None
-
-
 def checked_order(n: int, line: int | None = None) -> int:
     """Refuse a declared number of vertices that is too large, before anything of that size is built."""
     if n > MAX_VERTICES:
@@ -112,7 +107,7 @@ def count_arcs(pairs: Ints) -> int:
 
 def count_edges(pairs: Ints) -> int:
     """The number of different unordered pairs that are not loops."""
-    return distinct_count(arc_keys(np.minimum(*pairs.T), np.maximum(*pairs.T))[pairs[:, 0] != pairs[:, 1]])
+    return count_arcs(np.sort(pairs, axis=1))
 
 
 def count_one_way(pairs: Ints) -> int:

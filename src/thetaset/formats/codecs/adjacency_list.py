@@ -52,9 +52,8 @@ def read(text: bytes) -> list[Listing]:
     start = (second if first[1].isalpha() and second[1].isdigit() else first).start()  # after any title
     lists = b"\n" * text.count(b"\n", 0, start) + text[start:]
     if stray := (_NO_NUMBERED_LIST if second[1].isdigit() else _NO_LIST).search(lists):
-        raise FormatError(
-            f"{quoted(stray[0].decode())} is no list of neighbours", line_at(lists, stray.start())
-        )
+        line = line_at(lists, stray.start())
+        raise FormatError(f"{quoted(stray[0].decode())} is no list of neighbours", line)
     table = read_table(_OWNER.sub(rb"\1 ", lists).translate(bytes.maketrans(b",;[]{}", b"      ")))
     refuse_numbered_lists(table.filled())
     return _read_graphs(table)
@@ -70,17 +69,14 @@ def _read_graphs(table: Table) -> list[Listing]:
         if all(len(each.labels) == len(part) for each, part in zip(listings, parts, strict=True)):
             return listings
         if len(later := np.intersect1d(starts[1:][np.diff(starts) > 1], rows.block_starts())):
-            raise rows.error(
-                later[0], "a second graph seems to start here; give each graph a file of its own"
-            )
+            raise rows.error(later[0], "a second graph seems to start here; give each graph its own file")
     return [read_rows(rows)]
 
 
 def read_sif(text: bytes) -> Listing:
     """Each line is a vertex alone, or a vertex, a kind of interaction and any number of targets."""
-    rows = (
-        split_table(text, b"\t", b"#") if re.search(rb"\S *\t[ \t]*\S", text) else read_table(text)
-    ).filled()
+    tabbed = re.search(rb"\S *\t[ \t]*\S", text)  # then labels may hold spaces
+    rows = (split_table(text, b"\t", b"#") if tabbed else read_table(text)).filled()
     rows.require(rows.widths != 2, "a source, a kind of interaction and at least one target")
     if len(rows) and named_ends(rows.row(0)) == (0, 2):
         rows[:1].require(rows.widths[:1] == 3, "no columns but source, interaction and target")

@@ -56,9 +56,8 @@ def _layout(rows: Table) -> _Layout | None:
     if (n := len(rows)) > 1 and np.all(rows.widths == n + 1):  # each row starts with a label
         names, entries = rows.column(0), rows.without_columns(1)
         words = not any(map(_is_entry, names[:3].words()))
-        if (words or (n > 2 and names.count_up() and _is_binary(entries))) and _are_entries(
-            entries.row_fields(0)
-        ):
+        numbered = n > 2 and names.count_up() and _is_binary(entries)
+        if (words or numbered) and _are_entries(entries.row_fields(0)):
             return _Layout(entries, names, row_names=True)
     return _square(rows) if n else None
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,13 +27,6 @@ _PREAMBLE_LENGTH = re.compile(rb"[ \t]*(\d{1,9})[ \t]*\r?\n")
 _COMMENTS = b"cC#%"
 
 
-@dataclass(frozen=True)
-class _Header:
-    n: int
-    m: int | None
-    line: int
-
-
 def announced_format(text: bytes) -> str | None:
     """'dimacs' or 'pace', if a problem line near the start says so."""
     problem = PROBLEM_LINE.search(text, 0, _HEAD_BYTES)
@@ -47,22 +40,22 @@ def announced_format(text: bytes) -> str | None:
 
 def read(text: bytes) -> Listing:
     """Read DIMACS or PACE text."""
-    header, rows = _split_header(text)
+    n, m, line, rows = _split_header(text)
     kinds = _kinds(rows)
     lettered, bare = (kinds == ord("e")) | (kinds == ord("a")), kinds == ord("0")
     rows.require(lettered | bare | np.isin(kinds, list(b"nvdx")), "a line 'e u v' or 'n v weight'")
     edges = replace(rows, first=rows.first + lettered, widths=rows.widths - lettered)[lettered | bare]
     rows[lettered | bare].require((edges.widths == 2) | (edges.widths == 3), "an edge of two vertices")
-    listing = numbered_edges(header.n, edges)
+    listing = numbered_edges(n, edges)
     edges[edges.widths == 3].column(2).numbers("the edge weight")
-    if header.m is not None:
-        listing = listing.with_note(*check_edge_count(header.n, header.m, listing.pairs, header.line))
+    if m is not None:
+        listing = listing.with_note(*check_edge_count(n, m, listing.pairs, line))
     directed = count_one_way(listing.pairs) if np.any(kinds == ord("a")) else 0
     return _with_weights(replace(listing, directed=directed), rows, kinds)
 
 
-def _split_header(text: bytes) -> tuple[_Header, Table]:
-    """The problem line, and the rows after it. Any other text before it is a title."""
+def _split_header(text: bytes) -> tuple[int, int | None, int, Table]:
+    """n, m and the number of the problem line, and the rows after it. Any other text before it is a title."""
     found = PROBLEM_LINE.search(text)
     delimiter = found["gap"].strip()[:1] if found else b""
     if not delimiter and text[-256:].rstrip().endswith((b",", b";")):
@@ -83,7 +76,7 @@ def _split_header(text: bytes) -> tuple[_Header, Table]:
     counts = [count for word in words[2 if kind else 1 :][:2] if (count := to_count(word)) is not None]
     if len(counts) < 2 and (len(words) != 3 or not kind or not counts or at == len(rows) - 1):
         raise FormatError(f"expected 'p edge n m', not {quoted(' '.join(words))}; is it cut off?", line)
-    return _Header(checked_order(counts[0], line), counts[1] if counts[1:] else None, line), rows[at + 1 :]
+    return checked_order(counts[0], line), counts[1] if counts[1:] else None, line, rows[at + 1 :]
 
 
 def _kinds(rows: Table) -> Ints:
@@ -125,8 +118,8 @@ def read_binary(content: bytes) -> Listing:
     if length is None:
         raise FormatError("binary DIMACS starts with the length of its preamble", 1)
     end = length.end() + int(length[1])
-    header, rows = _split_header(clean_text(b"\n" + content[length.end() : end])[0])
-    n, triangle = header.n, np.frombuffer(content, np.uint8)[end:]
+    n, m, _, rows = _split_header(clean_text(b"\n" + content[length.end() : end])[0])
+    triangle = np.frombuffer(content, np.uint8)[end:]
     size = n + 4 * (n // 8) * (n // 8 - 1) + (n // 8) * (n % 8)  # the sum of v // 8 + 1 over the rows
     if len(triangle) < size or content[end + size :].strip():
         fault = "is cut off" if len(triangle) < size else "is damaged, perhaps by a transfer in text mode"
@@ -137,8 +130,8 @@ def read_binary(content: bytes) -> Listing:
     pairs = np.column_stack([high, bits - row_starts[high]])
     pairs = pairs[pairs[:, 1] <= high]
     listing = Listing(range(1, n + 1), pairs)
-    if header.m not in (None, len(pairs), 2 * len(pairs)):
-        listing = listing.with_note(f"the header declares {header.m:,} edges, but there are {len(pairs):,}")
+    if m not in (None, len(pairs), 2 * len(pairs)):
+        listing = listing.with_note(f"the header declares {m:,} edges, but there are {len(pairs):,}")
     return _with_weights(listing, rows, _kinds(rows))
 
 

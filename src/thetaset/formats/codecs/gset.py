@@ -5,7 +5,7 @@ Julia's Graphs.jl saves the same, with commas, a longer first line, and perhaps 
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,76 +20,59 @@ _FEWEST_EDGES_OF_A_CUT_FILE = 3
 _FEWEST_COUNTED_EDGES = 8
 
 
-@dataclass(frozen=True)
-class Header:
-    """The declared sizes, and the rows after them."""
-
-    n: int
-    m: int | None
-    body: Table
-
-
-def header(rows: Table) -> Header | None:
-    """Read 'n m', 'n n m' as in Matrix Market without its banner, or n and perhaps m on a line each."""
+def header(rows: Table) -> tuple[int, int | None, Table] | None:
+    """n, m and the later rows: from 'n m', 'n n m' as in Matrix Market, or n and perhaps m on a line each."""
     used = 2 if rows.widths[:2].tolist() == [1, 1] else 1
     match rows[:used].counts():
         case [n]:
-            return Header(n, None, rows[used:])
-        case [n, m]:
-            return Header(n, m, rows[used:])
-        case [n, columns, m] if columns == n:
-            return Header(n, m, rows[used:])
+            return n, None, rows[used:]
+        case [n, *columns, m] if columns in ([], [n]):
+            return n, m, rows[used:]
     return None
 
 
 def resembles(table: Table) -> bool:
     """Whether the first row is best explained as such a header, perhaps of a file that is cut off."""
     rows = table.after_title().filled()
-    sizes = header(rows)
-    if sizes is None or not len(sizes.body):
-        return sizes is not None and sizes.m == 0
-    n, m, body, width = sizes.n, sizes.m, sizes.body, sizes.body.widths[0]
+    n, m, body = header(rows) or (0, None, rows[:0])
+    if not len(body):
+        return m == 0
+    width, ends = body.widths[0], body[body.widths > 1].pairs().floats()
     if width not in (2, 3) or np.any(body.widths[:-1] != width) or body.widths[-1] > width:
         return False
     if m is None:  # the number might count the edges instead
-        ends = body[body.widths > 1].pairs().floats()
         return bool(np.all(ends <= n) and (n != len(body) or ends.max() - min(ends.min(), 1) + 1 == n))
     if width != rows.widths[0]:
         return True
     # The first row could be an edge, unless it counts the others or names a vertex far beyond them.
     counts = m == len(body) or (n + 1 < m <= n * n and len(body) >= _FEWEST_EDGES_OF_A_CUT_FILE)
-    if not counts or not np.any(body.widths > 1):
-        return counts
-    ends = body[body.widths > 1].pairs().floats()
-    return bool(ends.max() <= n - int(ends.min() == 0))
+    return counts and bool(np.all(ends <= n - (0 in ends)))
 
 
 def could_be_an_edge(rows: Table) -> bool:
     """Whether a first row that does count the others may do so by chance."""
-    sizes = header(rows)
-    if sizes is None or sizes.m is None or sizes.m > sizes.n:
+    n, m, body = header(rows) or (0, None, rows)
+    if m is None or m > n:
         return False  # the row would join the only two vertices beyond all others
-    return sizes.m < _FEWEST_COUNTED_EDGES or bool(set(rows.row(0)) & set(sizes.body.row(0)[:2]))
+    return m < _FEWEST_COUNTED_EDGES or bool(set(rows.row(0)) & set(body.row(0)[:2]))
 
 
 def read(table: Table) -> Listing:
     """Vertices are numbered from 1, or from 0 if vertex 0 is used and vertex n is not."""
     rows = table.after_title().filled()
-    sizes = header(rows)
-    if sizes is None or (sizes.m is None and not len(sizes.body)):
-        raise FormatError("expected the header 'n m'", int(rows.lines[0]) if len(rows) else None)
-    line, body = int(rows.lines[0]), sizes.body
-    n = checked_order(sizes.n, line)
+    n, m, body = header(rows) or (0, None, rows[:0])
+    line = int(rows.lines[:1].sum())
+    if m is None and not len(body):
+        raise FormatError("expected the header 'n m'", line)
     body.require((body.widths == 2) | (body.widths == 3), "'u v' or 'u v weight'")
     numbers = body.pairs().digits()
-    listing = numbered_edges(
-        n, body, first=0 if len(numbers) and numbers.min() == 0 and numbers.max() < n else 1
-    )
-    if sizes.m != len(body):
+    from_zero = len(numbers) and numbers.min() == 0 and numbers.max() < n
+    listing = numbered_edges(checked_order(n, line), body, first=0 if from_zero else 1)
+    if m != len(body):
         refuse_blocks(body, listing.pairs)
-    if sizes.m is not None and len(body) not in (sizes.m, sizes.m + 1, 2 * sizes.m):
+    if m is not None and len(body) not in (m, m + 1, 2 * m):
         refuse_sizes(rows)
-    notes = () if sizes.m is None else check_edge_count(n, sizes.m, listing.pairs, line)
+    notes = () if m is None else check_edge_count(n, m, listing.pairs, line)
     if len(body) > 1 and np.all(body.widths[:-1] == 3):
         body.require(body.widths == 3, "'u v weight'")
     body[body.widths == 3].column(2).numbers("the edge weight")

@@ -2,22 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from thetaset.errors import InputError
 from thetaset.formats.edges.numbered import FROM_ZERO
-from thetaset.formats.listing import (
-    FormatError,
-    Listing,
-    arc_keys,
-    checked_order,
-    count_edges,
-    counted,
-    first_true,
-)
-from thetaset.formats.text.fields import Fields
+from thetaset.formats.listing import FormatError, Listing, arc_keys, checked_order, count_edges, counted
 from thetaset.formats.text.table import Table
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
@@ -25,19 +16,14 @@ from thetaset.runtime.arrays import Ints
 _SAMPLE_ROWS = 1000
 
 
-@dataclass(frozen=True)
-class _Header:
-    """`sizes` and `weights` count the fields before the neighbours, and `stride` those of each neighbour."""
+class _Header(NamedTuple):
+    """A list has `lead` fields, the last `weights` of them weights, then `stride` for each neighbour."""
 
     n: int
     m: int
-    sizes: int
+    lead: int
     weights: int
     stride: int
-
-    @property
-    def lead(self) -> int:
-        return self.sizes + self.weights
 
 
 def _header(rows: Table) -> _Header | None:
@@ -47,7 +33,8 @@ def _header(rows: Table) -> _Header | None:
     n, m, flags, constraints = [*counts, 0, 0][:4]
     if not re.fullmatch("[01]{3}", f"{flags:03}") or constraints > 1000:
         return None
-    return _Header(n, m, flags // 100, flags // 10 % 10 * max(constraints, 1), 1 + flags % 10)
+    weights = flags // 10 % 10 * max(constraints, 1)
+    return _Header(n, m, flags // 100 + weights, weights, 1 + flags % 10)
 
 
 def resembles(table: Table) -> bool:
@@ -69,10 +56,7 @@ def read(table: Table) -> Listing:
     line = int(rows.lines[0])
     n, body = checked_order(header.n, line), rows[1:]
     filled = body.filled()
-    if header.lead:
-        filled.require(
-            filled.widths >= header.lead, f"{counted(header.lead, 'number')} before the neighbours"
-        )
+    filled.require(filled.widths >= header.lead, f"{counted(header.lead, 'number')} before the neighbours")
     lists = filled.without_columns(header.lead)
     filled.require(lists.widths % header.stride == 0, "an edge weight after each neighbour")
     cells = lists.cells()
@@ -85,13 +69,17 @@ def read(table: Table) -> Listing:
     if len(filled if header.lead else body) < n and (header.lead or len(pairs) < 2 * header.m):
         found = counted(len(filled), "list")
         raise FormatError(f"the header declares {n:,} vertices, but the file is cut off after {found}", line)
-    _check_symmetric(pairs, names, first)
+    forward, backward = arc_keys(*pairs.T), arc_keys(*pairs.T[::-1])
+    if not np.array_equal(np.sort(forward), np.sort(backward)):  # which may be for a repeat alone
+        for position in np.flatnonzero(~np.isin(forward, backward)).tolist():
+            u, v = pairs[position] + first
+            raise names.error(position, f"{u} lists {v}, but {v} does not list {u}")
     if len(pairs) not in (2 * header.m, header.m):
         edges, loops = count_edges(pairs), np.count_nonzero(pairs[:, 0] == pairs[:, 1])
         if header.m not in (edges, edges + loops):
             cause = f"the header declares {counted(header.m, 'edge')}, but the file lists {edges:,}"
             raise FormatError(cause, line)
-    weights = filled.column(header.sizes).weights() if header.weights else None
+    weights = filled.column(header.lead - header.weights).weights() if header.weights else None
     notes = (f"used the first of the {header.weights} weights of each vertex",) if header.weights > 1 else ()
     return Listing(range(first, n + first), pairs, weights, notes=notes + (FROM_ZERO,) * (first == 0))
 
@@ -110,15 +98,6 @@ def _owners(header: _Header, body: Table, heads: Ints) -> Ints:
         cause = f"more lists than the {header.n:,} vertices of the header; a blank line counts as a vertex"
         raise body.error(positions[-1], cause)
     return named
-
-
-def _check_symmetric(pairs: Ints, names: Fields, first: int) -> None:
-    forward, backward = arc_keys(*pairs.T), np.sort(arc_keys(*pairs.T[::-1]))
-    if not np.array_equal(np.sort(forward), backward):
-        answered = backward.take(np.searchsorted(backward, forward), mode="clip") == forward
-        if (position := first_true(~answered)) is not None:
-            u, v = pairs[position] + first
-            raise names.error(position, f"{u} lists {v}, but {v} does not list {u}")
 
 
 def write(graph: Graph) -> Iterator[str]:

@@ -24,6 +24,7 @@ _FIRST_ROWS = 300  # a sample has these, and about as many from all over the tab
 _MANY = 0.2  # as a share of the rows
 _FEW_NUMBERS = 10  # so many are in any two columns of small integers, such as vertices and ratings
 _OVERLAP = 0.5
+_ORDINARY_OVERLAP = 1 / 3  # enough for the first two columns of a narrow table
 _ORDINARY_WIDTH = 4  # u v weight time
 _MOST_RIVALS = 4
 _MEASURE = re.compile(  # a fraction, a date or a time
@@ -64,9 +65,7 @@ class _Column:
 
 def sample_rows(count: int) -> Ints:
     """The first rows, which show the repeats of a sorted table, and a spread, which shows its range."""
-    return np.append(
-        np.arange(min(count, _FIRST_ROWS)), np.arange(_FIRST_ROWS, count, count // _FIRST_ROWS + 1)
-    )
+    return np.array([*range(count)[:_FIRST_ROWS], *range(_FIRST_ROWS, count, count // _FIRST_ROWS + 1)], int)
 
 
 def title_of(pair: Pair, names: Sequence[str]) -> Title:
@@ -99,14 +98,10 @@ def choose_ends(
     rivals = named[1:] or _rivals(first, names, bool(named), {at: columns[at] for at in [*usable, *first]})
     if rivals:
         edges = {pair: number(pair).reshape(-1, 2) for pair in (first, *rivals)}
-        meant = [
-            pair for pair in named or [first] if all(_prevails(pair, other, edges, names) for other in edges)
-        ]
+        meant = [pair for pair in named or [first] if _prevails(pair, edges, names)]
         if not meant:
-            order = sorted(
-                edges, key=lambda pair: (_share_lost(edges[pair]) > _MANY, pair == first and not named)
-            )
-            raise UnclearEnds(order, names)
+            order = list(edges) if named else [*rivals, first]
+            raise UnclearEnds(sorted(order, key=lambda pair: _share_lost(edges[pair]) > _MANY), names)
         first = max(meant, key=lambda pair: (pair == first, bool(columns[pair[0]].words)))
     doubtful = rivals or (names and len(usable) > 2 and not column_names.named_pairs(names))
     return first, (chosen_note(first, names),) if doubtful else ()
@@ -143,7 +138,7 @@ def _rivals(first: Pair, names: Sequence[str], named: bool, columns: dict[int, _
         or (not names and _has_filler(one, other, columns[2]))
     ):
         raise UnclearEnds([*(rivals or pairs[:1]), first], names)
-    return rivals if repeats or wide or one.counts_rows or overlap < 2 / 3 * _OVERLAP else []
+    return rivals if repeats or wide or one.counts_rows or overlap < _ORDINARY_OVERLAP else []
 
 
 def _has_filler(one: _Column, other: _Column, third: _Column) -> bool:
@@ -159,23 +154,22 @@ def _share_lost(edges: Ints) -> float:
     return 1 - count_arcs(edges) / len(edges)
 
 
-def _prevails(pair: Pair, other: Pair, edges: dict[Pair, Ints], names: Sequence[str]) -> bool:
-    """Whether `other` leaves no doubt that `pair` is meant. The first key of `edges` is the first candidate.
+def _prevails(pair: Pair, edges: dict[Pair, Ints], names: Sequence[str]) -> bool:
+    """Whether all other pairs of `edges`, whose first key is the favourite, can be set aside.
 
-    `other` describes the vertices if each has just one value there, as a person has one family.
+    Another pair groups the vertices if each has just one value there, as a person has one family.
     That is no evidence if no vertex occurs twice. Repeats in a pair of ids may be numbers within families,
     where neither pair alone names the vertices.
     """
-    ours, theirs = edges[pair], edges[other]
-    n, lost, their_loss = ours.max() + 1, _share_lost(ours), _share_lost(theirs)
-    describes = distinct_count(arc_keys(ours.ravel(), theirs.ravel())) == n
-    if describes and theirs.max() + 1 == n:
-        return True  # the same graph
-    if lost > _MANY or n == ours.size:
-        return False
-    if pair != next(iter(edges)):
-        return describes and their_loss > _MANY
-    are_ids = bool(names) and column_names.names_a_thing(names[other[0]])
-    return (describes and bool(names)) or (
-        lost == 0 and their_loss > _MANY and set(pair).isdisjoint(other) and not are_ids
-    )
+    ours, favourite = edges[pair], pair == next(iter(edges))
+    n, lost = ours.max() + 1, _share_lost(ours)
+    for other, theirs in edges.items():
+        groups = distinct_count(arc_keys(ours.ravel(), theirs.ravel())) == n
+        repeats = _share_lost(theirs) > _MANY
+        if groups and theirs.max() + 1 == n:
+            continue  # the same graph
+        are_ids = names and column_names.names_a_thing(names[other[0]])
+        are_data = favourite and lost == 0 and repeats and set(pair).isdisjoint(other) and not are_ids
+        if lost > _MANY or n == ours.size or not (are_data or (groups and names and (favourite or repeats))):
+            return False
+    return True

@@ -34,9 +34,7 @@ def require_plain_lines(found: Headings) -> None:
         raise FormatError("no line holds an edge, and no other graph format fits")
     labels = edges[:_FEWEST_ROWS].pairs(*found.ends)
     for word in filter(_SYNTAX.fullmatch, labels.words()):
-        raise labels.error_at(
-            word, f"{quoted(word)} belongs to a heading or is inside brackets; it is no label"
-        )
+        raise labels.error_at(word, f"{quoted(word)} belongs to a heading, or to a program with brackets")
     if found.names:
         return
     widths, lone = edges.widths_without_remarks(max(found.ends) + 1), body.widths[:_SAMPLE_ROWS] == 1
@@ -51,11 +49,8 @@ def require_plain_lines(found: Headings) -> None:
     if 2 * lone.sum() >= len(lone) and np.count_nonzero(np.diff(lone)) > _FEWEST_ROWS:
         raise body.error(int(lone.argmax()), f"most lines hold a single label{_NOTHING_FITS}")
     ends = edges[:_SAMPLE_ROWS].pairs().words()
-    if (
-        len(set(ends)) == len(ends)
-        and all(map(_TWO_NUMBERS.fullmatch, ends))
-        and (ends[2:] or ends[0][0] != "(")
-    ):
+    joined = all(map(_TWO_NUMBERS.fullmatch, ends)) and len(set(ends)) == len(ends)
+    if joined and (len(edges) > 1 or not ends[0].startswith("(")):  # one edge of a grid has no repeat either
         raise body.error(0, f"{quoted(' '.join(body.row(0)))} fits no graph format; {_ONE_EDGE}")
 
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thetaset.formats.listing import FormatError, first_true, quoted
+from thetaset.formats.listing import FormatError, quoted
 from thetaset.formats.text.decoding import line_at
 from thetaset.runtime.arrays import Floats, Ints
-from thetaset.weights import EXACT_INTEGERS, are_computed, exact_number
+from thetaset.weights import exact_number
 
 MISSING = ("na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "?", "-")
 _BLOCK = 2**16
@@ -111,16 +111,14 @@ class Fields:
 
     def initials(self) -> Ints:
         """The first byte of each field."""
-        initials: Ints = np.frombuffer(self.text, np.uint8).take(self.starts, mode="clip")
-        return initials
+        return np.asarray(np.frombuffer(self.text, np.uint8).take(self.starts, mode="clip"))
 
     def positions_of(self, word: str) -> Ints:
         """The positions of the fields that are exactly this word."""
         codes, spelling = np.frombuffer(self.text, np.uint8), word.encode()
         positions = np.flatnonzero(self.ends - self.starts == len(spelling))
         for offset, byte in enumerate(spelling):
-            if len(positions):
-                positions = positions[codes[self.starts[positions] + offset] == byte]
+            positions = positions[codes[self.starts[positions] + offset] == byte]
         return positions
 
     def count_up(self) -> bool:
@@ -130,28 +128,22 @@ class Fields:
 
     def first_vertex(self, n: int) -> int:
         """0 if the fields run from exactly 0 to n − 1, against a standard that numbers from 1; else 1."""
-        if len(self) <= 2 or not np.any(self.initials() == ord("0")):
-            return 1
         numbers = self.digits()
-        return 0 if numbers.min() == 0 and numbers.max() == n - 1 else 1
+        return 0 if len(self) > 2 and numbers.min() == 0 and numbers.max() == n - 1 else 1
 
     def digits(self) -> Ints:
         """The value of each field that is 1 to 18 plain digits, and −1 for every other."""
-        values = np.empty(len(self), dtype=np.int64)
-        for start in range(0, len(self), _BLOCK):
-            values[start : start + _BLOCK] = self[start : start + _BLOCK]._block_digits()
+        codes, values = np.frombuffer(self.text, np.uint8), np.zeros(len(self), dtype=np.int64)
+        for start in range(0, len(self), _BLOCK):  # so that the arrays stay in the processor's cache
+            block, part = self[start : start + _BLOCK], values[start : start + _BLOCK]
+            lengths = block.ends - block.starts
+            valid = (lengths > 0) & (lengths <= _MAX_DIGITS)
+            for back in range(int(lengths.max(where=valid, initial=0)), 0, -1):
+                digit = (codes.take(block.ends - back, mode="clip") - np.uint8(ord("0"))) * (lengths >= back)
+                valid &= digit < 10
+                part[:] = 10 * part + digit
+            part[~valid] = -1
         return values
-
-    def _block_digits(self) -> Ints:
-        codes, lengths = np.frombuffer(self.text, np.uint8), self.ends - self.starts
-        valid = (lengths > 0) & (lengths <= _MAX_DIGITS)
-        values = np.zeros(len(self), dtype=np.int64)
-        for back in range(int(lengths.max(where=valid, initial=0)), 0, -1):
-            digit = (codes.take(self.ends - back, mode="clip") - np.uint8(ord("0"))) * (lengths >= back)
-            valid &= digit < 10
-            values *= 10
-            values += digit
-        return np.where(valid, values, -1)
 
     def floats(self) -> Floats:
         """The value of each field, and nan for one that is not a number."""
@@ -164,7 +156,7 @@ class Fields:
     def numbers(self, what: str) -> Floats:
         """The fields as finite floats."""
         _, values = self._without_separators(what)
-        if (position := first_true(~np.isfinite(values))) is not None:
+        for position in np.flatnonzero(~np.isfinite(values)).tolist():
             raise self.error(position, f"{what} {quoted(self.word(position))} is not a finite number")
         return values
 
@@ -176,12 +168,8 @@ class Fields:
         stated[plain.positions_of("0")] = True
         if stated.all():
             return values
-        words = "\0".join(plain[~stated].words()).translate(_SPELLINGS).split("\0")
-        computed = sizes.max() < EXACT_INTEGERS and are_computed(values, {})
-        if computed and words == list(map(repr, values[~stated].tolist())):
-            return values  # a program printed these floats, and the graph would turn the texts back into them
         weights = values.astype(object)
-        weights[~stated] = words
+        weights[~stated] = [word.translate(_SPELLINGS) for word in plain[~stated].words()]
         for position in np.flatnonzero(~np.isfinite(values)).tolist():
             if not is_weight(weights[position]):
                 raise self.error(position, f"the weight {quoted(self.word(position))} is not a finite number")
@@ -211,7 +199,7 @@ class Fields:
         """The fields as numbers of n vertices, shifted so that `first` becomes 0."""
         values = self.floats()
         valid = (values >= first) & (values < n + first) & (values == np.floor(values))
-        if (position := first_true(~valid)) is not None:
+        for position in np.flatnonzero(~valid).tolist():
             word = self.word(position)
             if not values[position].is_integer():
                 raise self.error(position, f"{quoted(word)} is not a vertex number")

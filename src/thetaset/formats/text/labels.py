@@ -45,7 +45,11 @@ def number_vertices(names: Fields) -> tuple[Sequence[Hashable], Ints]:
     values = names.digits()
     padded = (names.initials() == ord("0")) & (names.ends - names.starts > 1)
     if len(values) and values.min() >= 0 and not padded.any():
-        return _number_integers(values)
+        distinct, vertices = np.unique(values, return_inverse=True)
+        consecutive = range(distinct[0], distinct[-1] + 1)
+        return consecutive if len(consecutive) == len(distinct) else distinct.tolist(), vertices.astype(
+            np.int32
+        )
     words, spellings = names.numbered()
     label_of = {word: to_label(word) for word in words}
     for word in words:
@@ -57,15 +61,3 @@ def number_vertices(names: Fields) -> tuple[Sequence[Hashable], Ints]:
         labels = sorted(integers)
     position = {label: vertex for vertex, label in enumerate(labels)}
     return labels, np.array([position[label] for label in label_of.values()], dtype=np.int32)[spellings]
-
-
-def _number_integers(values: Ints) -> tuple[Sequence[Hashable], Ints]:
-    if values.max() < 4 * len(values):
-        used = np.zeros(values.max() + 1, dtype=bool)
-        used[values] = True
-        distinct = np.flatnonzero(used)
-        vertices: Ints = (np.cumsum(used, dtype=np.int32) - 1)[values]
-    else:
-        distinct, vertices = np.unique(values, return_inverse=True)
-    consecutive = range(int(distinct[0]), int(distinct[-1]) + 1)
-    return consecutive if len(consecutive) == len(distinct) else distinct.tolist(), vertices

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from thetaset.formats.listing import FormatError, first_true, quoted
+from thetaset.formats.listing import FormatError, quoted
 from thetaset.formats.text.decoding import line_at
 from thetaset.formats.text.delimiters import find_delimiter
 from thetaset.formats.text.fields import Fields, is_number, to_count
@@ -129,7 +129,8 @@ class Table:
 
     def require(self, valid: Bools, expected: str, advice: str = "") -> None:
         """Refuse the first row that is not valid."""
-        if (row := first_true(~valid)) is not None:
+        if not valid.all():
+            row = int(valid.argmin())
             last = self.first[row] + self.widths[row] == len(self.fields)
             hint = "; is the file cut off?" if last and not self.fields.text.endswith(b"\n") else advice
             raise self.error(row, f"expected {expected}, not {quoted(' '.join(self.row(row)))}{hint}")
