@@ -77,6 +77,7 @@ PAGE = "<!DOCTYPE html> / <html><body>Not Found</body></html>"
         ("Dear all, / here is the graph. / Best", "g", "--format"),
         ("2 / 1 2 / 2 3", "g", "line 1: a single number"),
         ("a,b / ,c / c,d", "g", "line 2: a label is empty"),
+        ('a b 1 / b "" 2', "g", "line 2: a label is empty"),
         ("1,2 / 2,3 / 3 4", "g", "line 3: '3 4' is not separated"),
         ('a,"b / c,d', "g", "line 1: a quotation mark"),
         ('a,"b / c,"d / e,f', "g", "line 1: a quotation mark"),

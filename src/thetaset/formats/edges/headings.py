@@ -88,8 +88,10 @@ def usual_header(rows: Table, fewest_commented: int) -> Headings | None:
         names, above = rows.row(row), rows[:row]
         if rows.is_numeric(row):
             break
-        if _evidence(rows[row:]) == "named" and not _recurring(names, above[above.widths == 2]):
-            return _under_header(rows, row, np.flatnonzero(above.widths >= len(names)).tolist())
+        evidence = _evidence(rows[row:])
+        if evidence in ("named", "letters") and not _recurring(names, above[above.widths == 2]):
+            doubtful = np.flatnonzero(above.widths >= len(names)).tolist()
+            return _under_header(rows, row, doubtful + [row] * (evidence == "letters"))
     names = _commented_names(rows)
     return Headings(rows, tuple(names)) if len(names) >= fewest_commented and named_pairs(names) else None
 
@@ -116,7 +118,7 @@ def _guessed(rows: Table, trusting: bool) -> Headings:
         start += 1
     rest, notes = rows[start:], _skipping(rows, range(start))
     evidence = _evidence(rest) if len(rest) > 1 else "none"
-    if evidence in ("named", "unlike") or (evidence == "usual" and not trusting):
+    if evidence in ("named", "letters", "unlike") or (evidence == "usual" and not trusting):
         sure = evidence == "unlike" and _usual_names(rest.row(0))
         return _under_header(rows, start, range(start + (not sure)))
     if evidence == "weak" and not trusting:
@@ -126,23 +128,30 @@ def _guessed(rows: Table, trusting: bool) -> Headings:
     return Headings(rest, notes=notes, ends=(0, 2 if arrow else 1))
 
 
-def _evidence(rows: Table) -> Literal["named", "unlike", "usual", "weak", "none"]:
-    """What makes the first row a header: names of ends, words above numbers, usual words, or new ones."""
+def _evidence(rows: Table) -> Literal["named", "letters", "unlike", "usual", "weak", "none"]:
+    """What makes the first row a header, from the strongest sign to the weakest.
+
+    It has matching names; or u and v above other letters; words above numbers; usual words; or just new ones.
+    """
     names, later = rows.row(0), _without_repeats(rows)
     if names[:3] == ["", "0", "1"] and later.column(0).count_up():  # a pandas frame without names
         return "named"
     pair = named_ends(names) or next(iter(named_pairs(names)), None)
     ends = [names[at] for at in pair] if pair else [name for name in names if name][:2]
-    unnamed = names in (["0", "1"], ["0", "1", "2"]) and rows.is_delimited_or_tabbed()  # and without an index
+    if [name.lower() for name in names[2:]] == ["weight"] and not _recurring(names[2:], later):
+        return "named" if pair else "unlike"  # whatever the ends are called
+    unnamed = names in (["0", "1"], ["0", "1", "2"]) and rows.is_delimited_or_tabbed()  # pandas, no index
     if len(ends) < 2 or _recurring(ends[: 2 - unnamed], later) or not (unnamed or names == _texts(names)):
         return "none"
     sample, spans = later[:_SAMPLE_ROWS], rows.delimited or len(names) <= later.widths.max(initial=2)
     alike = not len(later) or _look_alike(ends, sample)
     if pair and (spans or not len(later)) and (named_ends(names) or not alike):
         return "named"
+    if len(later) and ends in (["u", "v"], ["i", "j"]):
+        return "letters"
     if not unnamed and _stands_out(names, sample):
         return "unlike"
-    if ends in (["u", "v"], ["i", "j"]) or (not alike and (unnamed or _usual_names(names) > 1)):
+    if not alike and (unnamed or _usual_names(names) > 1):
         return "usual"
     return "weak" if unnamed or not alike or (pair and len(ends[0]) == 1) else "none"
 
