@@ -154,7 +154,7 @@ class Graph:
     def digest(self) -> str:
         """The SHA-256 of the structure and weights, without labels. Stored files are keyed by it."""
         content = hashlib.sha256(np.array([self.n, self.m], dtype="<i8").tobytes())
-        content.update(self.edges.astype("<i4").tobytes())
+        content.update(np.ascontiguousarray(self.edges, dtype="<i4").data)
         content.update((self.weights + 0.0).astype("<f8").tobytes())
         content.update(corrections(self.weights, self.unrounded).encode())
         return content.hexdigest()
@@ -194,7 +194,7 @@ class Graph:
     def edges_within(self, vertices: ArrayLike) -> Bools:
         """For each edge, whether both of its ends are among the vertices."""
         inside = self.mask(vertices)
-        both: Bools = inside[self.edges[:, 0]] & inside[self.edges[:, 1]]
+        both: Bools = inside.take(self.edges[:, 0]) & inside.take(self.edges[:, 1])
         return both
 
     def subgraph(self, vertices: ArrayLike) -> Graph:

@@ -33,6 +33,8 @@ RELATIVE_GAP = 1e-9
 LARGEST_TOTAL = 1e300
 """The largest sum of weights that floating-point code is given."""
 
+_LARGEST_FLOAT = int(sys.float_info.max)
+"""As an integer, with which a Fraction is compared much faster."""
 _SHORT_DIGITS = 15
 """No two decimals of this many significant digits have the same float."""
 _ORDINARY_RANGE = 1e8
@@ -179,7 +181,7 @@ def exact_text(value: Fraction | int) -> str:
 
 def float_above(value: Fraction | float) -> float:
     """The least float that is not below the value."""
-    if not -sys.float_info.max <= value <= sys.float_info.max:
+    if not abs(value) <= _LARGEST_FLOAT:
         return math.inf if value > 0 else -sys.float_info.max
     nearest = float(value)
     return nearest if nearest >= value else math.nextafter(nearest, math.inf)

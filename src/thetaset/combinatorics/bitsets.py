@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thetaset.graph import Graph
 from thetaset.runtime.arrays import Bools, Ints
 from thetaset.runtime.intrinsics import highest_bit, inlined, lowest_bit, popcount, without_lowest
+from thetaset.runtime.jit import kernel
 
 
 class BitGraph(NamedTuple):
@@ -28,6 +30,21 @@ def pack(members: Bools) -> Ints:
 def unpack(words: Ints, size: int) -> Bools:
     """The indicator vectors of the sets whose words lie along the last axis."""
     return np.unpackbits(words.view(np.uint8), axis=-1, count=size, bitorder="little").astype(bool)
+
+
+def adjacency_rows(graph: Graph) -> Ints:
+    """The rows of a `BitGraph`."""
+    rows = np.zeros((graph.n, (graph.n + 63) // 64), dtype=np.int64)
+    _set_edges(rows, np.array(graph.edges, dtype=np.int32, order="C"))
+    return rows.ravel()
+
+
+@kernel
+def _set_edges(rows: Ints, edges: Ints) -> None:
+    for edge in range(len(edges)):
+        one, other = np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
+        rows[one, other >> 6] |= 1 << (other & 63)
+        rows[other, one >> 6] |= 1 << (one & 63)
 
 
 @inlined

@@ -7,10 +7,12 @@ import numpy as np
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.budget import Budget
-from thetaset.runtime.intrinsics import inlined, pointers
+from thetaset.runtime.intrinsics import inlined, inner, pointers
 from thetaset.runtime.jit import kernel
 
 _SLICE = 20_000_000
+_FORESEEN = 3
+"""So many members after the seed are chosen with foresight. The later ones use what the last of those saw."""
 
 
 class GreedyCover(NamedTuple):
@@ -21,16 +23,24 @@ class GreedyCover(NamedTuple):
     shares: Ints
 
 
-class _Covering(NamedTuple):
+class _Growing(NamedTuple):
+    """The workspace. A vertex whose value is not positive joins no clique."""
+
     starts: Ints
     targets: Ints
-    uncovered: Ints
-    degree: Ints  # the neighbours that are not covered yet
-    waiting: Ints  # a stack of vertices to start from
+    values: Floats
+    offered: Floats  # by vertex: its value while its support is being summed as a candidate, and else 0
+    support: Floats  # by vertex: the value of its neighbours among the candidates
     candidates: Ints
-    members: Ints
     ends: Ints
-    shares: Ints
+    members: Ints
+
+
+def _workspace(graph: Graph, values: Floats, members: int) -> _Growing:
+    candidates, ends = np.zeros((2, graph.n), dtype=np.int64)
+    return _Growing(
+        *graph.csr, values, *np.zeros((2, graph.n)), candidates, ends, np.zeros(members, np.int64)
+    )
 
 
 def greedy_cover(graph: Graph, weights: Ints) -> GreedyCover:
@@ -39,18 +49,110 @@ def greedy_cover(graph: Graph, weights: Ints) -> GreedyCover:
     >>> int(greedy_cover(Graph.from_edges(3, [(0, 1), (1, 2)]), np.array([1, 3, 1])).shares.sum())
     3
     """
-    n = graph.n
-    waiting = np.zeros(2 * n, dtype=np.int64)
-    waiting[:n] = np.argsort(-graph.degrees, kind="stable")
-    candidates, ends, shares = np.zeros((3, n), dtype=np.int64)
-    members = np.zeros(n + graph.m, dtype=np.int32)
-    changing = weights.copy(), graph.degrees.copy(), waiting, candidates
-    number = _cover(_Covering(*graph.csr, *changing, members, ends, shares), n)
-    return GreedyCover(members[: ends[number - 1] if number else 0], ends[:number], shares[:number])
+    s = _workspace(graph, graph.n - graph.degrees.astype(float), graph.n + graph.m)
+    waiting = np.pad(np.argsort(-graph.degrees, kind="stable"), (0, graph.n))
+    shares = np.zeros(graph.n, dtype=np.int64)
+    number = _cover(s, weights.copy(), waiting, shares)
+    return GreedyCover(s.members[: s.ends[number - 1] if number else 0], s.ends[:number], shares[:number])
+
+
+def heavy_cliques(graph: Graph, values: Floats, seeds: Ints, foresight: float, budget: Budget) -> list[Ints]:
+    """A maximal clique through each seed that is not in two of them yet.
+
+    The next member has the largest sum of its own value and `foresight` times the value that stays
+    available. Values must be positive.
+    """
+    s, uses = _workspace(graph, values, 16 * graph.n), np.zeros(graph.n, dtype=np.int64)
+    cliques: list[Ints] = []
+    while len(seeds) and not budget.expired():
+        used, number = _grow_from_seeds(s, uses, seeds, foresight)
+        cliques += np.split(s.members[: s.ends[number - 1]].copy(), s.ends[: number - 1]) if number else []
+        seeds = seeds[used:]
+    return cliques
+
+
+@kernel
+def _cover(state: _Growing, uncovered: Ints, waiting: Ints, shares: Ints) -> int:
+    """`waiting` is a stack of seeds. An uncovered vertex has the value n less its uncovered neighbours.
+
+    Each clique uses up one vertex at least, so there are at most n of them, and n + m members.
+    """
+    s, top, number, end = pointers(state), len(shares), 0, 0
+    while top:
+        if not uncovered[waiting[top - 1]]:
+            top -= 1
+            continue
+        begin, end = end, _grow_clique(s, waiting[top - 1], end, 0.0)[0]
+        share = uncovered[s.members[begin]]
+        for entry in range(begin, end):
+            share = min(share, uncovered[s.members[entry]])
+        for entry in range(begin, end):
+            vertex = s.members[entry]
+            uncovered[vertex] -= share
+            if uncovered[vertex]:
+                continue
+            s.values[vertex] = -np.inf
+            for arc in range(s.starts[vertex], s.starts[vertex + 1]):
+                s.values[s.targets[arc]] += 1
+                if s.values[s.targets[arc]] == len(shares) - 1:  # it has become a leaf
+                    waiting[top] = s.targets[arc]
+                    top += 1
+        s.ends[number], shares[number] = end, share
+        number += 1
+    return number
+
+
+@kernel
+def _grow_from_seeds(state: _Growing, uses: Ints, seeds: Ints, foresight: float) -> tuple[int, int]:
+    """Grow cliques for a slice of time. Returns the numbers of seeds used and of cliques listed."""
+    s, used, number, end, work = pointers(state), 0, 0, 0, 0
+    while used < len(seeds) and work < _SLICE and end <= 15 * len(uses):
+        if uses[seeds[used]] < 2:
+            begin, (end, steps) = end, _grow_clique(s, seeds[used], end, foresight)
+            for entry in range(begin, end):
+                uses[s.members[entry]] += 1
+            s.ends[number], number, work = end, number + 1, work + steps
+        used += 1
+    return used, number
+
+
+@inner
+def _grow_clique(s: _Growing, seed: int, begin: int, foresight: float) -> tuple[int, int]:
+    """Write a greedy clique to `members` from `begin` on. Returns its end, and the steps that it took."""
+    s.members[begin], end, size, steps = seed, begin + 1, 0, 0
+    for arc in range(s.starts[seed], s.starts[seed + 1]):
+        s.candidates[size] = s.targets[arc]
+        size += s.values[s.targets[arc]] > 0
+    while size:
+        if foresight > 0 and end - begin <= _FORESEEN:
+            steps += _sum_support(s, size)
+        best = 0.0
+        for place in range(size):
+            score = s.values[s.candidates[place]] + foresight * s.support[s.candidates[place]]
+            if score > best:
+                s.members[end], best = s.candidates[place], score
+        end, size, steps = end + 1, _keep_neighbors(s, s.members[end], size), steps + 8 * size
+    return end, steps
 
 
 @inlined
-def _keep_neighbors(s: _Covering, vertex: int, size: int) -> int:
+def _sum_support(s: _Growing, size: int) -> int:
+    """Set the candidates' support, and return the number of arcs walked."""
+    arcs = 0
+    for place in range(size):
+        s.offered[s.candidates[place]] = s.values[s.candidates[place]]
+    for place in range(size):
+        vertex, total = s.candidates[place], 0.0
+        for arc in range(s.starts[vertex], s.starts[vertex + 1]):
+            total += s.offered[s.targets[arc]]
+        s.support[vertex], arcs = total, arcs + s.starts[vertex + 1] - s.starts[vertex]
+    for place in range(size):
+        s.offered[s.candidates[place]] = 0
+    return arcs
+
+
+@inlined
+def _keep_neighbors(s: _Growing, vertex: int, size: int) -> int:
     """Keep the candidates that are joined to the vertex, and count them. Both lists are sorted."""
     kept, low, last = 0, s.starts[vertex], s.starts[vertex + 1] - 1
     for place in range(size):
@@ -61,116 +163,3 @@ def _keep_neighbors(s: _Covering, vertex: int, size: int) -> int:
         s.candidates[kept] = other
         kept += s.targets[low] == other
     return kept
-
-
-@kernel
-def _cover(state: _Covering, top: int) -> int:
-    """Each clique uses up one vertex at least, so there are at most n of them, and n + m members."""
-    s, number, end = pointers(state), 0, 0
-    while top:
-        seed = s.waiting[top - 1]
-        if not s.uncovered[seed]:
-            top -= 1
-            continue
-        begin, vertex, share, size = end, seed, s.uncovered[seed], 0
-        for arc in range(s.starts[seed], s.starts[seed + 1]):
-            s.candidates[size] = s.targets[arc]
-            size += s.uncovered[s.targets[arc]] > 0
-        while vertex >= 0:
-            s.members[end] = vertex
-            end += 1
-            share = min(share, s.uncovered[vertex])
-            if vertex != seed:
-                size = _keep_neighbors(s, vertex, size)
-            vertex = -1
-            for place in range(size):
-                if vertex < 0 or s.degree[s.candidates[place]] < s.degree[vertex]:
-                    vertex = s.candidates[place]
-        for entry in range(begin, end):
-            vertex = s.members[entry]
-            s.uncovered[vertex] -= share
-            if s.uncovered[vertex]:
-                continue
-            for arc in range(s.starts[vertex], s.starts[vertex + 1]):
-                other = s.targets[arc]
-                s.degree[other] -= 1
-                if s.degree[other] == 1:
-                    s.waiting[top] = other
-                    top += 1
-        s.ends[number], s.shares[number] = end, share
-        number += 1
-    return number
-
-
-class _Growing(NamedTuple):
-    starts: Ints
-    targets: Ints
-    values: Floats
-    support: Floats  # the value of a candidate's neighbours among the candidates
-    level: Ints  # how many members a vertex is joined to, while it is a candidate
-    candidates: Ints
-    members: Ints
-    ends: Ints
-
-
-def heavy_cliques(graph: Graph, values: Floats, seeds: Ints, foresight: float, budget: Budget) -> list[Ints]:
-    """A maximal clique through each seed that is not in two of them yet.
-
-    The next member has the largest sum of its own value and `foresight` times the value that stays
-    available. Values must be positive.
-    """
-    n = graph.n
-    level, candidates, ends = np.zeros((3, n), dtype=np.int64)
-    state = _Growing(*graph.csr, values, np.zeros(n), level, candidates, np.zeros(16 * n, np.int64), ends)
-    uses = np.zeros(n, dtype=np.int64)
-    cliques: list[Ints] = []
-    while len(seeds) and not budget.expired():
-        used, number = _grow(state, uses, seeds, foresight)
-        cliques += np.split(state.members[: ends[number - 1]].copy(), ends[: number - 1]) if number else []
-        seeds = seeds[used:]
-    return cliques
-
-
-@kernel
-def _grow(state: _Growing, uses: Ints, seeds: Ints, foresight: float) -> tuple[int, int]:
-    """Grow cliques for a slice of time. Returns the numbers of seeds used and of cliques listed."""
-    s, used, number, end, work = pointers(state), 0, 0, 0, 0
-    while used < len(seeds) and work < _SLICE and end <= 15 * len(uses):
-        vertex = seeds[used]
-        used += 1
-        if uses[vertex] >= 2:
-            continue
-        size, depth = s.starts[vertex + 1] - s.starts[vertex], 1
-        for place in range(size):
-            s.candidates[place] = s.targets[s.starts[vertex] + place]
-            s.level[s.candidates[place]] = depth
-        while vertex >= 0:
-            s.members[end] = vertex
-            uses[vertex] += 1
-            end += 1
-            vertex, best = -1, -1.0
-            for place in range(size):
-                other = s.candidates[place]
-                if foresight > 0 and depth <= 3:
-                    total = 0.0
-                    for arc in range(s.starts[other], s.starts[other + 1]):
-                        total += s.values[s.targets[arc]] * (s.level[s.targets[arc]] == depth)
-                    s.support[other] = total
-                    work += s.starts[other + 1] - s.starts[other]
-                if s.values[other] + foresight * s.support[other] > best:
-                    vertex, best = other, s.values[other] + foresight * s.support[other]
-            if vertex >= 0:
-                for arc in range(s.starts[vertex], s.starts[vertex + 1]):
-                    s.level[s.targets[arc]] += s.level[s.targets[arc]] == depth
-                work += s.starts[vertex + 1] - s.starts[vertex]
-                depth, before, size = depth + 1, size, 0
-                for place in range(before):
-                    other = s.candidates[place]
-                    if s.level[other] == depth:
-                        s.candidates[size] = other
-                        size += 1
-                    else:
-                        s.level[other] = 0
-        s.ends[number] = end
-        number += 1
-    return used, number

@@ -58,8 +58,7 @@ class CuttingPlaneLp:
         self._rows: list[Ints] = []
         self._known: set[bytes] = set()
         self._limits, self._idle = np.zeros(0), np.zeros(0, dtype=np.int64)
-        self._matrix = csr_array((0, n))
-        self._transpose = self._matrix.T
+        self._rebuild()
         self.x: Floats = np.ones(n)
         self.duals: Floats = np.zeros(0)
 
@@ -124,7 +123,7 @@ class CuttingPlaneLp:
         if not budget.expired():
             yield self.solve_centrally(budget, crossover=True)
 
-    def separate(self, budget: Budget, *, cycles: bool = True) -> int:
+    def separate(self, budget: Budget) -> int:
         """Add inequalities that x violates: cliques, and odd cycles if cliques are few. Returns how many."""
         graph, x, rng = self._graph, self.x, self._rng
         seeds, added = rng.permutation(np.flatnonzero(x > _VIOLATION)), 0
@@ -135,9 +134,8 @@ class CuttingPlaneLp:
         if added < graph.n / 20:
             edges = graph.edges[x[graph.edges].sum(axis=1) > 1 + _VIOLATION] if not added else graph.edges[:0]
             added += self._add(list(edges[: graph.n].astype(np.int64)), np.ones(min(len(edges), graph.n)))
-            if cycles:
-                found = violated_cycles(graph, x, rng, budget)
-                added += self._add(found, np.array([len(cycle) // 2 for cycle in found], dtype=float))
+            found = violated_cycles(graph, x, rng, budget)
+            added += self._add(found, np.array([len(cycle) // 2 for cycle in found], dtype=float))
         return added
 
     def cover(self) -> CoverProof:
@@ -154,8 +152,6 @@ class CuttingPlaneLp:
         )
 
     def _add(self, rows: list[Ints], limits: Floats) -> int:
-        if not rows:
-            return 0
         fresh = []
         for index in np.flatnonzero(as_matrix(rows, self._graph.n) @ self.x > limits + _VIOLATION).tolist():
             if (key := np.sort(rows[index]).tobytes()) not in self._known:

@@ -10,9 +10,6 @@ from thetaset.graph import Graph
 from thetaset.runtime.arrays import Bools, Floats, Ints
 from thetaset.runtime.budget import Budget
 
-_FEW_BITS = 20
-"""Fewer bits than this are set faster one by one than through an array."""
-
 
 def greedy_stable_set(graph: Graph, priority: Floats, budget: Budget | None = None) -> Bools:
     """The indicator of the stable set that prefers high priorities. It is maximal unless the budget ends."""
@@ -80,8 +77,6 @@ class CliqueGrower:
 
 
 def _as_bits(bits: Ints, n: int) -> int:
-    if len(bits) < _FEW_BITS:
-        return sum(1 << bit for bit in bits.tolist())
     inside = np.zeros(n, dtype=bool)
     inside[bits] = True
     return int.from_bytes(np.packbits(inside, bitorder="little").tobytes(), "little")

@@ -82,7 +82,7 @@ def test_a_conflict_bounds_an_odd_cycle_where_cliques_do_not(clauses, weight):
         from_networkx(nx.path_graph(30), np.arange(30) % 7 + 1),
         from_networkx(nx.complete_graph(6), [3, 1, 4, 1, 5, 9]),
     ],
-    ids=["funnels", "simplicial vertices", "domination"],
+    ids=["funnels", "simplicial vertices", "a clique"],
 )
 def test_the_reductions_need_no_branching(graph):
     search = BitsetSearch(graph.n, Tactics())

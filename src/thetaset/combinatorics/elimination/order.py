@@ -19,7 +19,8 @@ _Adjacency: TypeAlias = dict[int, set[int]]
 _Step: TypeAlias = tuple[int, set[int]]
 """An eliminated vertex, and the neighbours that it had then."""
 
-_PEELED_DEGREE = 4
+_PEELED_DEGREE = 2
+"""Vertices with so few neighbours go first. That leaves a minor, so no treewidth is added."""
 _SWEEPS = 3
 _CHEAP_ENTRIES = 3000
 """With this many table entries for each vertex, the tables cost less than a search for a better order."""
@@ -49,13 +50,11 @@ def plan_elimination(graph: Graph, widest: int, budget: Budget) -> Plan | None:
     """
     starts, targets = (array.tolist() for array in graph.csr)
     adjacency = {vertex: set(targets[starts[vertex] : starts[vertex + 1]]) for vertex in range(graph.n)}
-    peeled, best = _peel(adjacency, min(_PEELED_DEGREE, widest), budget), None
+    peeled, best = _follow(adjacency, _minimum_degree(adjacency), min(_PEELED_DEGREE, widest), budget), None
     for attempt in range(_SWEEPS + 1):
-        steps, left = peeled.copy(), {vertex: around.copy() for vertex, around in adjacency.items()}
-        for vertex in _sweep(left, attempt) if attempt else _minimum_degree(left):
-            if len(left[vertex]) > widest or (len(left) % _POLL == 0 and budget.expired()):
-                break
-            steps.append(_eliminate(left, vertex))
+        left = {vertex: around.copy() for vertex, around in adjacency.items()}
+        order = _sweep(left, attempt) if attempt else _minimum_degree(left)
+        steps = peeled + _follow(left, order, widest, budget)
         if budget.expired():
             return None
         if not left:
@@ -68,31 +67,17 @@ def plan_elimination(graph: Graph, widest: int, budget: Budget) -> Plan | None:
     return Plan([vertex for vertex, _ in best], width, _entries(best), _peak(best))
 
 
-def _eliminate(adjacency: _Adjacency, vertex: int) -> _Step:
-    around = adjacency.pop(vertex)
-    for other in around:
-        adjacency[other] |= around
-        adjacency[other] -= {vertex, other}
-    return vertex, around
-
-
-def _peel(adjacency: _Adjacency, degree: int, budget: Budget) -> list[_Step]:
-    """Eliminate almost simplicial vertices of low degree. That leaves a minor, so no treewidth is added."""
-    steps: list[_Step] = []
-    for limit in (min(2, degree), degree):
-        waiting = list(adjacency)
-        while waiting and (len(waiting) % _POLL or not budget.expired()):
-            vertex = waiting.pop()
-            if vertex in adjacency and len(adjacency[vertex]) <= limit:
-                around = adjacency[vertex]
-                if len(around) <= 2 or any(_is_clique(adjacency, around - {other}) for other in around):
-                    steps.append(_eliminate(adjacency, vertex))
-                    waiting += around
+def _follow(adjacency: _Adjacency, order: Iterator[int], widest: int, budget: Budget) -> list[_Step]:
+    """Eliminate the vertices in this order, until one has too many neighbours or the budget ends."""
+    steps = []
+    for vertex in order:
+        if len(adjacency[vertex]) > widest or (len(adjacency) % _POLL == 0 and budget.expired()):
+            break
+        steps.append((vertex, around := adjacency.pop(vertex)))
+        for other in around:
+            adjacency[other] |= around
+            adjacency[other] -= {vertex, other}
     return steps
-
-
-def _is_clique(adjacency: _Adjacency, vertices: set[int]) -> bool:
-    return all(len(vertices & adjacency[vertex]) == len(vertices) - 1 for vertex in vertices)
 
 
 def _minimum_degree(adjacency: _Adjacency) -> Iterator[int]:
@@ -143,54 +128,3 @@ def _peak(steps: list[_Step]) -> int:
                 scopes.add(frozenset(around))
                 live += 1 << len(around)
     return peak
-
-
-def neighbor_sets(graph: Graph) -> _Adjacency:
-    """The graph in the form that elimination changes."""
-    starts, targets = (array.tolist() for array in graph.csr)
-    return {vertex: set(targets[starts[vertex] : starts[vertex + 1]]) for vertex in range(graph.n)}
-
-
-def minimum_fill(adjacency: _Adjacency, widest: int, budget: Budget) -> Iterator[tuple[_Step, int]]:
-    """Of the vertices with at most `widest` neighbours, always eliminate the one that adds the fewest edges.
-
-    Yields each step with that number. Invariant: `missing` counts the non-edges in each neighbourhood.
-    """
-    missing = {}
-    for vertex, around in adjacency.items():
-        if budget.expired():
-            return
-        missing[vertex] = sum(len(around) - 1 - len(around & adjacency[other]) for other in around) // 2
-    queue = sorted((count, len(adjacency[vertex]), vertex) for vertex, count in missing.items())
-    while queue:
-        count, degree, vertex = heapq.heappop(queue)
-        if (
-            vertex not in adjacency
-            or degree > widest
-            or (count, degree) != (missing[vertex], len(adjacency[vertex]))
-        ):
-            continue
-        if budget.expired():
-            return
-        around = adjacency[vertex]
-        changed = set(around)
-        for one in around:
-            for other in around - adjacency[one] - {one}:
-                changed |= _join(adjacency, one, other, missing)
-        for one in around:
-            missing[one] -= len(adjacency[one]) - degree
-            adjacency[one].remove(vertex)
-        yield (vertex, adjacency.pop(vertex)), count
-        for one in changed - {vertex}:
-            heapq.heappush(queue, (missing[one], len(adjacency[one]), one))
-
-
-def _join(adjacency: _Adjacency, one: int, other: int, missing: dict[int, int]) -> set[int]:
-    """Add an edge, and keep `missing` true. Returns the common neighbours."""
-    common = adjacency[one] & adjacency[other]
-    for vertex in common:
-        missing[vertex] -= 1
-    for end, partner in ((one, other), (other, one)):
-        missing[end] += len(adjacency[end]) - len(common)
-        adjacency[end].add(partner)
-    return common

@@ -30,12 +30,13 @@ _SLICE = 2_000_000
 _ROUNDS = 40
 _CROWN_FROM = 256
 """Smaller graphs are searched in less time than the flow takes to load."""
-_DENSE, _HIGH_DEGREE, _LEAST_PROGRESS = 0.2, 400, 0.01
-"""Above this density or mean degree, each instalment of work must delete this share of the vertices."""
+_DENSE, _HIGH_DEGREE = 0.2, 400
+"""Above this density or mean degree, a rule costs about as much as the whole graph at every vertex."""
 _TIGHTER = 0.98
 """A bound below this share of another is clearly lower."""
 _WORTH_ASYMMETRY = 0.8
-"""A round that is cut short breaks the graph's symmetries. It is undone if more than this share is left."""
+"""A round that is cut short breaks the symmetries that a dense graph without weights is likely to have. It is
+undone if more than this share is left."""
 
 
 @dataclass(frozen=True)
@@ -46,30 +47,6 @@ class _Round:
     size: int
     kept: Ints
     trail: Ints
-
-
-class _Allowance:
-    """The work that one round of the rules may do, counted in arcs walked.
-
-    On a dense graph a rule costs about as much as the whole graph at every vertex, and the tree search
-    is usually quicker. So there the work goes on only while each instalment deletes enough vertices.
-    """
-
-    def __init__(self, graph: Graph) -> None:
-        self._limit = 200 * (graph.n + graph.m) + 50_000_000
-        is_dense = graph.density > _DENSE or 2 * graph.m > _HIGH_DEGREE * graph.n
-        self._instalment = 4 * graph.m + 3_000_000 if is_dense else self._limit
-        self._paid, self._vertices = self._instalment, graph.n
-        self.was_cut_short = False
-
-    def lasts(self, s: linked.Linked) -> bool:
-        if s.tally[linked.WORK] >= self._paid:
-            left = int(np.count_nonzero(s.weight))
-            if left < (1 - _LEAST_PROGRESS) * self._vertices:
-                self._paid, self._vertices = int(s.tally[linked.WORK]) + self._instalment, left
-            else:
-                self.was_cut_short = self._paid < self._limit
-        return bool(s.tally[linked.WORK] < min(self._paid, self._limit))
 
 
 @dataclass
@@ -100,28 +77,28 @@ class Reduction:
 
     def apply_rules(self, budget: Budget, allowed: int = ALL_RULES, most_neighbors: int = _ANY) -> None:
         """One round of the local rules. Its work is bounded by a multiple of the graph's size."""
-        if not self.graph.n or budget.expired():
+        graph, status = self.graph, rules.DONE
+        if not graph.n or budget.expired():
             return
-        s = linked.new_linked(self.graph, self.weights)
-        allowance = _Allowance(self.graph)
+        s = linked.new_linked(graph, self.weights)
+        is_dense = graph.density > _DENSE or 2 * graph.m > _HIGH_DEGREE * graph.n
+        work = 4 * graph.m + 3_000_000 if is_dense else 200 * (graph.n + graph.m) + 50_000_000
         for stage_rules, first_degree, later_degree in _STAGES:
-            if not stage_rules & allowed:
-                continue
-            linked.enqueue_up_to(s, min(first_degree, most_neighbors))
-            status, degree = rules.PAUSED, min(later_degree, most_neighbors)
-            while status == rules.PAUSED and allowance.lasts(s) and not budget.expired():
-                status = rules.apply_rules(s, stage_rules & allowed, degree, s.tally[linked.WORK] + _SLICE)
-            if status != rules.DONE:
-                break
+            if status == rules.DONE and stage_rules & allowed:
+                linked.enqueue_up_to(s, min(first_degree, most_neighbors))
+                status, degree = rules.PAUSED, min(later_degree, most_neighbors)
+                while status == rules.PAUSED and s.tally[linked.WORK] < work and not budget.expired():
+                    status = rules.apply_rules(
+                        s, stage_rules & allowed, degree, s.tally[linked.WORK] + _SLICE
+                    )
         kept = np.flatnonzero(s.weight)
-        if allowance.was_cut_short and len(kept) > _WORTH_ASYMMETRY * self.graph.n:
-            return
-        if self._is_worth_rebuilding(len(kept), int(s.degree[kept].sum()) // 2):
+        spoils_symmetry = is_dense and status == rules.PAUSED and not graph.weighted
+        if len(kept) < graph.n * (_WORTH_ASYMMETRY if spoils_symmetry else 1):
             s.note[kept] = np.arange(len(kept))
             edges = np.empty((s.degree[kept].sum() // 2, 2), dtype=np.int32)
             _list_edges(s, edges)
             trail = s.trail[: s.tally[linked.TRAIL_END]].copy()
-            step = _Round(self.graph.n, int(s.tally[linked.VERTICES]), kept, trail)
+            step = _Round(graph.n, int(s.tally[linked.VERTICES]), kept, trail)
             self._advance(step, edges, s.weight[kept], int(s.tally[linked.GAINED]))
 
     def remove_crowns(self, budget: Budget) -> None:
@@ -164,10 +141,6 @@ class Reduction:
         return 2 * least <= self.weights.sum() and least <= int(
             greedy_cover(graph, self.weights).shares.sum()
         )
-
-    def _is_worth_rebuilding(self, n: int, m: int) -> bool:
-        """Any gain is taken, but for a very small one on a very large graph."""
-        return n < self.graph.n and (m < 1_000_000 or n + m < 0.998 * (self.graph.n + self.graph.m))
 
     def _advance(self, step: _Round, edges: Ints, weights: Ints, gained: int) -> None:
         self._rounds.append(step)

@@ -66,11 +66,11 @@ class CliqueChoice(NamedTuple):
     left: Ints  # those that are neither covered in full nor branches
 
 
-def new_cover(n: int, refute_from: int, steps: Ints) -> CliqueChoice:
+def new_cover(n: int, steps: Ints) -> CliqueChoice:
     """A workspace for graphs of up to n vertices."""
     words = max((n + 63) // 64, scanning.WORDS)
     return CliqueChoice(
-        tally=np.array([refute_from, n + 1], dtype=np.int64),
+        tally=np.array([0, n + 1], dtype=np.int64),
         steps=steps,
         covered=np.zeros(n, dtype=np.int64),
         members=np.zeros(n, dtype=np.int64),

@@ -15,8 +15,8 @@ import numpy as np
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import inlined, inner
 
-OPEN, CLOSE, TAKE, COVER, DROP, FOLD, END = range(-1, -8, -1)
-_WORDS = ("[", "],", '["take",', '["cover",', '["drop",', '["fold",', '["end"],')
+OPEN, CLOSE, TAKE, COVER, FOLD, END = range(-1, -7, -1)
+_WORDS = ("[", "],", '["take",', '["cover",', '["fold",', '["end"],')
 _COVER_LIMIT, _HELD_LIMIT = range(2)
 """The entries of `tally`: the tokens at which a cover must end, and those at which `held` must grow."""
 _TOKENS_PER_VERTEX = 64

@@ -12,7 +12,6 @@ from thetaset.combinatorics.bitsets import BitGraph, add, copy, count, discard, 
 from thetaset.combinatorics.reductions.trail import ALWAYS, record
 from thetaset.combinatorics.tree.log import (
     CLOSE,
-    DROP,
     FOLD,
     OPEN,
     ProofLog,
@@ -107,13 +106,6 @@ def _reduce_at(g: NodeGraph, words: int, free: Ints, vertex: int, degree: int, l
         if log is not None:
             _log_funnel(g, words, vertex, degree, outlier, log.written)
         _fold_funnel(g, words, free, vertex, degree, outlier)
-        return
-    dominated = _dominated_neighbour(g, vertex, degree)
-    if dominated != _NONE:
-        if log is not None:
-            for token in (DROP, g.names[dominated], OPEN, g.names[vertex], CLOSE, CLOSE):
-                put(log.written, token)
-        _delete(g, words, free, dominated)
 
 
 @inlined
@@ -128,19 +120,6 @@ def _count_missing_edges(g: NodeGraph, words: int, vertex: int, degree: int) -> 
         total += missed
     g.steps[0] += degree * words
     return total // 2
-
-
-@inlined
-def _dominated_neighbour(g: NodeGraph, vertex: int, degree: int) -> int:
-    """Weighted domination (Lamm, Schulz, Strash, Williger and Zhang 2019).
-
-    Condition: a neighbour u of v is adjacent to all the others, and w(u) ≤ w(v). Then v can replace u in
-    any stable set, so u may be deleted. Returns such a u, or _NONE.
-    """
-    for index in range(degree):
-        if g.missed[index] == 0 and g.weights[g.around[index]] <= g.weights[vertex]:
-            return g.around[index]  # type: ignore[no-any-return]
-    return _NONE
 
 
 @inner

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thetaset.combinatorics.bitsets import pack
+from thetaset.combinatorics.bitsets import adjacency_rows, pack
 from thetaset.combinatorics.reductions.trail import ALWAYS, unwind
 from thetaset.combinatorics.tree import kernel
-from thetaset.combinatorics.tree.bound import new_cover
+from thetaset.combinatorics.tree.bound import REFUTE_FROM, new_cover
 from thetaset.combinatorics.tree.counting import new_counted_clauses
 from thetaset.combinatorics.tree.kernel import DEGREE, DEPTH, NAMES, OFFSET, SIZE, TRAIL, UNOPENED, WEIGHT
 from thetaset.combinatorics.tree.order import new_ordering
@@ -27,7 +27,6 @@ _SLICE = 2_000_000
 """The steps between two looks at the clock: about a hundredth of a second."""
 _FEW_WEIGHTS = 8
 _FAR_FROM_LEAVES = 32
-"""In vertices of mean weight that a node must still gain."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Tactics:
     widest_probe: int = 2
     """The most open vertices of such a clause."""
     refute_from: int = 0
-    """A node that must gain less than this is bounded by cliques alone."""
+    """A node that must gain less than this many vertices of mean weight is bounded by cliques alone."""
 
     @classmethod
     def suited_to(cls, weights: Ints) -> Tactics:
@@ -55,13 +54,13 @@ class Tactics:
         counts = Counter(weights.tolist())
         if len(counts) <= _FEW_WEIGHTS or 2 * max(counts.values()) >= len(weights):
             return cls()
-        return cls(rebuild_branches=12, probes=0, refute_from=int(_FAR_FROM_LEAVES * weights.mean()))
+        return cls(rebuild_branches=12, probes=0, refute_from=_FAR_FROM_LEAVES)
 
     @classmethod
     def for_short_proofs(cls, weights: Ints) -> Tactics:
         """Few nodes at a high price each, since a node costs far more to check than to search."""
         varied = len(np.unique(weights)) > max(_FEW_WEIGHTS, len(weights) / 4)
-        refute_from = int(_FAR_FROM_LEAVES * weights.mean()) if varied else 0
+        refute_from = _FAR_FROM_LEAVES if varied else 0
         return cls(rebuild_branches=2, dense_branches=2, probes=32, widest_probe=4, refute_from=refute_from)
 
 
@@ -100,7 +99,7 @@ class Subtree:
     def whole(cls, graph: Graph, weights: Ints | None = None) -> Subtree:
         """All of a graph, with these integer weights or else its own."""
         counts = (graph.weights if weights is None else weights).astype(np.int64)
-        return cls.of_rows(pack(graph.adjacency()).ravel(), counts, symmetric=True)
+        return cls.of_rows(adjacency_rows(graph), counts, symmetric=True)
 
     @classmethod
     def of_rows(cls, rows: Ints, weights: Ints, symmetric: bool = False) -> Subtree:
@@ -119,9 +118,10 @@ class BitsetSearch:
         rebuilding = tactics.rebuild_branches, tactics.dense_branches, tactics.sparse_degree
         self._stack = kernel.new_stack(n, len(self._node_graph.trail), rebuilding, decay)
         self._levels = self._stack.levels.reshape(-1, kernel.FIELDS)
+        self._cover, self._refute_from = new_cover(n, self._steps), tactics.refute_from
         self._workspaces = (
             self._stack,
-            new_cover(n, tactics.refute_from, self._steps),
+            self._cover,
             new_scanned_clauses(self._steps),
             new_counted_clauses(n, tactics.probes, tactics.widest_probe, self._steps),
             self._node_graph,
@@ -164,6 +164,9 @@ class BitsetSearch:
         root[OFFSET], root[SIZE], root[NAMES] = 0, len(task.weights), self._n
         root[WEIGHT], root[TRAIL], root[UNOPENED], root[DEGREE] = task.gained, len(task.trail), 1, -1
         self._stack.tally[DEPTH], self._stack.mass[0] = 0, task.mass
+        self._cover.tally[REFUTE_FROM] = (
+            self._refute_from * int(task.weights.sum()) // max(len(task.weights), 1)
+        )
 
     def abandon(self) -> None:
         """Forget the subtree."""

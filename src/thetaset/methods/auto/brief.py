@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 from thetaset.combinatorics.greedy import greedy_stable_set
@@ -12,7 +11,6 @@ from thetaset.methods.auto.details import IN_VAIN, describe
 from thetaset.methods.auto.piece import Incumbent, Piece
 from thetaset.methods.integer_weights import IntegerWeights
 from thetaset.methods.problem import Outcome, Problem, Progress
-from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import Budget
 
 NAME = "tree search"
@@ -72,7 +70,8 @@ def _search(
     graph: Graph, best: Incumbent, steps: int, budget: Budget, report: Callable[[], None] = lambda: None
 ) -> tuple[bool, int]:
     """Whether the search was complete, and its nodes."""
-    kind, linger = _kind_of_search(best.weights), 0 if best.floor else _LINGER  # a target wants one set
+    kind = graph.n | 63, Tactics.suited_to(best.weights)  # rounded, so that the calls of a loop agree on it
+    linger = 0 if best.floor else _LINGER  # for a target, the first set will do
     search = _spare.pop(kind, None) or BitsetSearch(*kind)
     first_node, task = search.nodes, Subtree.whole(graph, best.weights)
     for found in search.heavier_sets(task, lambda: best.sought, steps, budget, linger):
@@ -83,10 +82,3 @@ def _search(
         _spare.clear()
         _spare[kind] = search
     return result
-
-
-def _kind_of_search(weights: Ints) -> tuple[int, Tactics]:
-    """A size and tactics for these weights, rounded so that the calls of a loop agree on them."""
-    tactics = Tactics.suited_to(weights)
-    dropped = max(tactics.refute_from.bit_length() - 2, 0)
-    return len(weights) | 63, replace(tactics, refute_from=tactics.refute_from >> dropped << dropped)

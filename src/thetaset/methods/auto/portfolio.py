@@ -64,10 +64,8 @@ def solve_auto_clique(problem: Problem, *, start_bound: float = 0) -> Outcome:
         return solve_auto(replace(problem, graph=graph.complement()), start_bound=start_bound)
     if graph.integral:
         return _clique_search(problem, start_bound)
-    if graph.tolerance:
-        grid = integer_weights(graph)
-        return _in_units(problem, grid, _clique_search, start_bound, clique=True)
-    return _in_units(problem, graph.units, _clique_search, start_bound, clique=True)
+    units = integer_weights(graph) if graph.tolerance else graph.units
+    return _in_units(problem, units, _clique_search, start_bound, clique=True)
 
 
 def _check(start_bound: float) -> None:

@@ -6,7 +6,6 @@ import math
 import warnings
 from collections import Counter, deque
 from fractions import Fraction
-from functools import partial
 
 from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.reductions.reduce import reduce_graph
@@ -14,8 +13,8 @@ from thetaset.methods.auto import saving
 from thetaset.methods.auto.brief import search_briefly
 from thetaset.methods.auto.details import IN_VAIN, NODE_COUNTS, describe
 from thetaset.methods.auto.piece import Piece
-from thetaset.methods.auto.scheduling.tasks import elimination_tasks, sweep, tasks_for
-from thetaset.methods.auto.scheduling.turns import Scheduler, Task
+from thetaset.methods.auto.scheduling.tasks import elimination_tasks, tasks_for
+from thetaset.methods.auto.scheduling.turns import Scheduler
 from thetaset.methods.auto.whole import Whole
 from thetaset.methods.integer_weights import IntegerWeights
 from thetaset.methods.problem import CoverProof, Outcome, Problem, Progress, ThetaProof
@@ -24,7 +23,7 @@ from thetaset.optimality import RELATIVE_GAP
 from thetaset.runtime.budget import clock
 from thetaset.runtime.machine import blas_threads
 
-_ACTIVE_PIECES = 6
+_ACTIVE_PIECES = 12
 _REDUCING_SHARE = 0.6
 _LARGEST_COMPLETED = 1_000_000
 """The most edges of a graph on which an unproved set is made maximal, which happens after the deadline."""
@@ -103,15 +102,13 @@ class PortfolioRun:
         return self._original.settled or all(piece.settled for piece in self._whole.pieces)
 
     def _take_turns(self) -> None:
-        """The smallest pieces get all their searches. The others get local search while they wait."""
+        """The largest piece and the smallest ones get their searches, and the others wait for a place."""
         problem, whole = self._problem, self._whole
         waiting, active = deque(piece for piece in whole.pieces if not piece.settled), list[Piece]()
+        waiting.rotate()
         scheduler, started = Scheduler(problem.threads, problem.budget), clock.now()
         with blas_threads(1):
             try:
-                if len(waiting) > _ACTIVE_PIECES:
-                    work = partial(sweep, waiting.copy, problem.seed)
-                    scheduler.add([Task("local search", work, lambda: 8.0, lambda: bool(waiting))])
                 if self._reduction.graph.n < problem.graph.n:  # folds can raise the treewidth
                     scheduler.add(elimination_tasks(self._original))
                 while not self._settled() and not problem.budget.expired():

@@ -5,7 +5,7 @@ this clique", whose weight is the clique's share. A core is a set of soft clause
 satisfies together. It lowers the bound by their least weight, and that weight passes to a new soft
 clause, "at most one of them fails".
 
-Invariant: every stable set S that outweighs `piece.enough` extends to a model of the hard clauses with
+Invariant: every stable set S extends to a model of the hard clauses with
 
     w(S) ≤ bound − Σ weight of the soft literals that the model makes false.
 
@@ -78,13 +78,10 @@ class _CoreSearch:
         lightest = max(self._soft.values()) / _STRATUM
         cores: list[tuple[list[int], int]] = []  # relaxed only when no further core is disjoint from them
         while not piece.settled:
-            self._harden()
             model = oracle.model([literal for literal, weight in self._soft.items() if weight > lightest])
             if model is None:
-                core = oracle.core()
-                if core:
-                    cores.append((core, self._charge(core)))
-                piece.tighten(max(self._bound, piece.enough) if core else piece.enough, NAME)
+                cores.append((core := oracle.core(), self._charge(core)))
+                piece.tighten(self._bound, NAME)
                 continue
             taken = [literal - 1 for literal in model[: piece.graph.n] if literal > 0]
             piece.offer(greedy_stable_set(piece.graph, start=taken))
@@ -107,13 +104,6 @@ class _CoreSearch:
             is_met = self._oracle.new_variable()
             self._oracle.add([[-is_met, *(vertex + 1 for vertex in members)]])
             self._soft[is_met] = share
-
-    def _harden(self) -> None:
-        """A soft clause becomes hard if no set of interest can afford to fail it."""
-        spare = self._bound - (self._piece.enough + 1)
-        for literal in [literal for literal, weight in self._soft.items() if weight > spare]:
-            self._oracle.add([[literal]])
-            del self._soft[literal]
 
     def _charge(self, core: list[int]) -> int:
         """Take a core's least weight off its literals and off the bound, and return it."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -114,20 +114,6 @@ def _task(piece: Piece, name: str, work: Callable[[TaskBudget], None], delay: fl
         lambda: not piece.settled,
         delay,
     )
-
-
-def sweep(waiting: Callable[[], Sequence[Piece]], seed: int, budget: TaskBudget) -> None:
-    """Local search on the pieces that wait for their own tasks, for longer on each pass."""
-    rng, effort = np.random.default_rng(seed), 100
-    while not budget.expired():
-        for piece in waiting():
-            search, steps = LocalSearch(piece.graph, piece.weights, piece.best, rng), effort * piece.graph.m
-            while search.steps < steps and not budget.expired():
-                search.advance(min(_SLICE, steps // 2))
-                piece.offer(search.vertices)
-            if budget.expired():
-                return
-        effort *= 4
 
 
 def _late(module: str, function: str, piece: Piece, seed: int, budget: TaskBudget) -> None:
