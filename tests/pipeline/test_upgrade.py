@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from thetaset.store.documents import read_document, write_document
+from thetaset.store.provenance import source_hash
 
 HERE = Path(__file__).parent
 VERSION_1 = HERE.parent / "store" / "version-1"
@@ -56,6 +57,8 @@ def test_a_folder_of_the_second_release_runs_untouched_and_reuses_its_sdps(proje
     before, sdps = project.runs(), project.sdps()
     assert project.compute() == [("theta-greedy", "cycle n=5")]
     assert project.sdps() == sdps
+    made_by = {each["task"]["kind"]: each["source_hash"] for each in project.records().values()}
+    assert made_by == {"graph": source_hash(), "theta": "", "method": source_hash()}
     for key, run in project.runs().items():
         assert (run["weight"], run["sdp_seconds"]) == (2, before[key]["sdp_seconds"])
     assert "run_theta_greedy" in project.quickly("-n", "collect", "--forcerun", "theta_greedy")

@@ -13,7 +13,7 @@ from thetaset.pipeline.instances import source_files
 from thetaset.pipeline.progress import summarize
 from thetaset.pipeline.session import OUTDATED, Session, refusing
 from thetaset.pipeline.sources import content_hash, module_hash, report_hash
-from thetaset.pipeline.variants import rule_name
+from thetaset.pipeline.variants import TARGETS, rule_name
 from thetaset.store.documents import fingerprint, intact_document
 from thetaset.store.records import load_records
 
@@ -175,6 +175,6 @@ def parts_of_split(wildcards):
 
 def outputs_of(target):
     outputs = experiment.outputs_of(target)
-    if not outputs and target not in ("instances", "theta", "relaxation_bounds", "studies"):
+    if not outputs and target not in TARGETS.values():
         refuse(f"no comparison of this experiment runs {target}; add it to one's methods")
     return outputs

@@ -21,7 +21,7 @@ from thetaset.pipeline import PACKAGE, compatibility, say
 from thetaset.pipeline.experiment import Experiment
 from thetaset.pipeline.jobs.reuse import keep_outputs
 from thetaset.pipeline.jobs.server import compile_kernels, start_server
-from thetaset.pipeline.variants import rule_name
+from thetaset.pipeline.variants import TARGETS, rule_name
 from thetaset.store.documents import fingerprint, intact_document, write_document
 from thetaset.store.graphs import save_known_sizes
 from thetaset.store.records import records_with_intact_data
@@ -54,13 +54,7 @@ class Session:
         with refusing():
             self.experiment = Experiment(config)
             self._prepare_jobs()
-        self.targets = [
-            "instances",
-            "theta",
-            "relaxation_bounds",
-            "studies",
-            *map(rule_name, self.experiment.methods),
-        ]
+        self.targets = [*TARGETS.values(), *map(rule_name, self.experiment.methods)]
 
     @cached_property
     def command_line(self) -> compatibility.CommandLine:
@@ -99,9 +93,8 @@ class Session:
 
     def warn_of_failures(self) -> None:
         """Say if the experiment's results include failed runs that will not be tried again."""
-        count = sum(
-            bool(each.failure) for path in self.experiment.outputs for each in self._records(Path(path))
-        )
+        records = [record for path in self.experiment.outputs for record in self._records(Path(path))]
+        count = sum(bool(record.failure) for record in records)
         if count and not self.experiment.config["retry_failed"]:
             say(f"thetaset: warning: {count} failed runs are stored; retry_failed=true runs them again")
 
@@ -133,9 +126,8 @@ class Session:
         link.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileExistsError):
             link.symlink_to(PACKAGE)
-        limits = {
-            key: self.experiment.config[key] for key in ("mirror", "memory_limit", "checkpoint_seconds")
-        }
+        config = self.experiment.config
+        limits = {key: config[key] for key in ("mirror", "memory_limit", "checkpoint_seconds")}
         os.environ["THETASET_CONDITIONS"] = json.dumps(limits | {"on_node": self.on_node})
         os.environ.update(THETASET_PYTHON=sys.executable, THETASET_PATH=str(link.parent))
         if not self.on_node:

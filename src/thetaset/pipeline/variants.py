@@ -29,7 +29,8 @@ STUDIES = {
 ANY_CODE = "any"
 """The version of the root SDP, which no edit of the code solves again."""
 
-_TARGETS = {"theta": "theta", "study": "studies", "bound": "relaxation_bounds"}
+TARGETS = {"graph": "instances", "theta": "theta", "study": "studies", "bound": "relaxation_bounds"}
+"""The rule that asks for all jobs of a kind. Each method has its own."""
 _NAME_KEYS = {"methods": "method", "bounds": "relaxation", "solvers": "solver"}
 _PROGRAM_DEFAULTS = {"format": "dimacs", "exact": False, "complement": False}
 _STUDY_KERNELS = {"fractional-cover": "t-perfect", "subgraph-bounds": "gaar-sh"}
@@ -73,7 +74,7 @@ class Variant:
     @property
     def target(self) -> str:
         """The rule that asks for its outputs."""
-        return _TARGETS.get(self.kind) or rule_name(self.settings["method"])
+        return TARGETS.get(self.kind) or rule_name(self.settings["method"])
 
     @property
     def folder(self) -> str:
@@ -134,11 +135,11 @@ class Definitions:
                 if kind == "solvers":
                     columns.append(_solver(keys, common))
                 elif kind == "bounds":
-                    columns += self._bound(keys, common, {"certify": True} if comparison["certify"] else {})
+                    columns += self._bound(keys, common, comparison["certify"])
+                elif "command" in keys:
+                    columns += _program(keys, common)
                 else:
-                    columns += (
-                        _program(keys, common) if "command" in keys else self._method(keys, common, root)
-                    )
+                    columns += self._method(keys, common, root)
         return columns
 
     def _method(self, keys: dict[str, Any], common: Variant, root: Variant) -> Iterator[Column]:
@@ -155,17 +156,16 @@ class Definitions:
         variant = replace(common, kind="method", settings=settings, version=version, root=reads)
         return _sweep(keys | {"exact": method.exact}, variant, name, method)
 
-    def _bound(self, keys: dict[str, Any], common: Variant, certify: Mapping[str, bool]) -> Iterator[Column]:
+    def _bound(self, keys: dict[str, Any], common: Variant, certify: bool) -> Iterator[Column]:
         if (name := keys["relaxation"]) not in self.relaxations:
             raise unknown_name("relaxation", name, self.relaxations)
         relaxation = self.relaxations[name]
         own, version = self._origin(relaxation, relaxation.function)
         version += module_hash("thetaset.bounds.runner")
         version += module_hash("thetaset.certificates.write_bound") if certify else ""
-        settings = {"relaxation": name, **common.settings, **certify, **own}
-        return _sweep(
-            keys, replace(common, kind="bound", settings=settings, version=version), name, relaxation
-        )
+        settings = {"relaxation": name, **common.settings, **own} | ({"certify": True} if certify else {})
+        variant = replace(common, kind="bound", settings=settings, version=version)
+        return _sweep(keys, variant, name, relaxation)
 
     def _origin(self, defined: Method | Relaxation, *functions: object) -> tuple[dict[str, str], str]:
         """The setting that names a user's file, if it comes from one, and the hash of its code."""
@@ -210,16 +210,13 @@ def _sweep(keys: Any, variant: Variant, name: str, defined: Method | Relaxation 
     if isinstance(seeds, int):
         seeds = range(variant.settings["seed"], variant.settings["seed"] + seeds)
     variant = replace(variant, time_limit=keys.get("time_limit", variant.time_limit))
-    entry = keys.get("label") or _described(
-        name, fixed | ({"split": keys["split"]} if "split" in keys else {})
-    )
+    shown = fixed | {key: keys[key] for key in keys.keys() & {"split"}}
+    entry, exact = keys.get("label", _described(name, shown)), keys.get("exact", False)
     for point in itertools.product(*sweep.values()):
         values = dict(zip(sweep, point, strict=True))
         if defined and (fixed or values):
             check_options(name, defined.load(), fixed | values)
-        yield Column(
-            variant.with_settings(options=fixed | values), entry, values, seeds, keys.get("exact", False)
-        )
+        yield Column(variant.with_settings(options=fixed | values), entry, values, seeds, exact)
 
 
 def _described(name: str, options: Mapping[str, Any]) -> str:

@@ -12,7 +12,6 @@ class DamagedFileError(InputError):
 
     def __init__(self, path: Path, cause: str) -> None:
         super().__init__(f"{path} is damaged: {cause}")
-        self.path = path
 
 
 def read_stored(path: Path) -> bytes:

@@ -9,7 +9,7 @@ from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solution import ThetaSolution
 from thetaset.store import hdf5
 from thetaset.store.integrity import DamagedFileError
-from thetaset.store.provenance import package_versions
+from thetaset.store.provenance import package_versions, source_hash
 
 DENSE_LIMIT = 500
 """Up to this many vertices, the two matrices are stored whole as well as factored."""
@@ -36,6 +36,7 @@ def save_theta(
             graph_sha256=graph.digest,
             settings=json.dumps(asdict(settings)),
             versions=json.dumps(package_versions()),
+            source_hash=source_hash(),
         )
         if peak_mb is not None:
             file.attrs["peak_mb"] = peak_mb
@@ -61,7 +62,7 @@ def load_theta(path: Path, graph: Graph) -> ThetaSolution:
         )
 
 
-def stored_peak_mb(path: Path) -> float | None:
-    """The megabytes that the stored solve took, if they were measured."""
+def stored_origin(path: Path) -> tuple[float | None, str]:
+    """The megabytes that the stored solve took and the hash of the source that ran it, as far as known."""
     with hdf5.reading(path, "theta") as file:
-        return float(file.attrs["peak_mb"]) if "peak_mb" in file.attrs else None
+        return file.attrs.get("peak_mb"), file.attrs.get("source_hash", "")

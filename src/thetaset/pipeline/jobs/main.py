@@ -30,6 +30,7 @@ from thetaset.runtime.machine import limit_memory, slurm_memory
 from thetaset.store.checkpoints import records_checkpoint
 from thetaset.store.documents import fingerprint, write_document
 from thetaset.store.graphs import load_graphs, save_graphs, stored_labels
+from thetaset.store.provenance import source_hash
 from thetaset.store.records import Failure, Record, load_records, save_records
 
 _REPORTS = {"tables": "write_tables", "figures": "write_figures", "page": "write_page"}
@@ -108,15 +109,10 @@ def _collect(config: dict[str, Any], version: str, results: Path) -> None:
     experiment = Experiment(config)
     stored = experiment.records(load_records)
     records = {key: record.as_json() | {"file": key.rpartition("#")[0]} for key, record in stored.items()}
-    content = {
-        "config": config,
-        "comparisons": experiment.comparisons,
-        "records": records,
-        "version": version,
-    }
+    content = {"config": config, "version": version, "comparisons": experiment.comparisons}
     texts = {os.path.relpath(file): file.read_bytes() for file in experiment.own_files}
     sources = {name: text.decode(errors="replace") for name, text in texts.items() if _is_source(text)}
-    write_document(results, "results", content | {"sources": sources})
+    write_document(results, "results", content | {"records": records, "sources": sources})
 
 
 def _is_source(content: bytes) -> bool:
@@ -186,8 +182,8 @@ def _memory_limit(job: argparse.Namespace) -> tuple[float | None, bool]:
 
 
 def _record(task: GraphTask, answer: Answer, log: Path, log_start: int) -> Record:
-    if not isinstance(answer, Failure):
-        return Record(task.description, answer)
+    if not isinstance(answer, Failure):  # an SDP from the cache may be the work of another source
+        return Record(task.description, answer, source_hash=answer.pop("source_hash", source_hash()))
     print(f"Failed: {answer.message}")
     with log.open("rb") as stream:
         stream.seek(max(log_start, log.stat().st_size - _TAIL_BYTES))

@@ -1,7 +1,7 @@
 """What each rule computes on one graph. A step returns the result for the graph's record."""
 
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from fractions import Fraction
@@ -31,7 +31,7 @@ from thetaset.store.documents import fingerprint
 from thetaset.store.integrity import DamagedFileError
 from thetaset.store.records import Failure, Record
 from thetaset.store.solutions import as_result, solution_of, split_of
-from thetaset.store.theta import load_theta, save_theta, stored_peak_mb
+from thetaset.store.theta import load_theta, save_theta, stored_origin
 from thetaset.store.theta_cache import find_theta, theta_path
 from thetaset.weights import float_below
 
@@ -77,41 +77,38 @@ class GraphTask:
 
 
 def _theta(task: GraphTask) -> Result:
-    """Solve the SDP, unless it is in the cache. A timed solver's entry belongs to its code and threads."""
-    settings = ThetaSettings(**task.settings)
-    timing = "" if task.job.code == ANY_CODE else f"{task.job.code} {task.threads}"
-    if found := not task.job.forced and find_theta(task.graph, settings, task.time_limit, timing):
-        path, solution = found
-        print(f"Found in {path}")
-    else:
-        solution, peak_mb = _solve_theta(task, settings, task.time_limit)
-        path = theta_path(solution, settings, task.time_limit, timing)
-        save_theta(path, solution, settings, peak_mb)
-        print(f"Solved, and stored in {path}")
-    result = _fields(solution, "lower", "upper", "solver", *_EFFORT) | {"solution": str(path)}
-    return result | ({"peak_mb": stored_peak_mb(path)} if timing else {})
+    path, solution = _sdp(task, task.description, task.job.forced)
+    peak_mb, source_hash = stored_origin(path)
+    result = _fields(solution, "lower", "upper", "solver", *_EFFORT)
+    result |= {"solution": str(path), "source_hash": source_hash}
+    return result if task.job.code == ANY_CODE else result | {"peak_mb": peak_mb}
 
 
-def _solve_theta(task: GraphTask, settings: ThetaSettings, limit: float | None) -> tuple[ThetaSolution, Any]:
-    """The solution, and the megabytes that it took if they are known."""
+def _sdp(task: GraphTask, asked: Mapping[str, Any], afresh: bool) -> tuple[Path, ThetaSolution]:
+    """Solve an SDP, unless it is in the cache. A timed solver's entry belongs to its code and threads."""
     from thetaset.sdp.solve import solve_theta
 
+    graph, settings, limit = task.graph, ThetaSettings(**asked["settings"]), asked["time_limit"]
+    timing = "" if asked["version"] == ANY_CODE else f"{asked['version']} {asked['threads']}"
+    if found := not afresh and find_theta(graph, settings, limit, timing):
+        print(f"Found in {found[0]}")
+        return found
     with blas_threads(task.threads):
         _warm_up(settings.solver, partial(solve_theta, settings=settings))
-        graph = task.graph
-        return with_peak_memory(lambda: solve_theta(graph, settings, budget=Budget(limit)))
+        solution, peak_mb = with_peak_memory(lambda: solve_theta(graph, settings, budget=Budget(limit)))
+    path = theta_path(solution, settings, limit, timing)
+    save_theta(path, solution, settings, peak_mb)
+    print(f"Solved, and stored in {path}")
+    return path, solution
 
 
 def _root(task: GraphTask, record: Record) -> ThetaSolution:
     """The SDP that a record of `run_theta` names. One that has been damaged since is solved again here."""
-    path, settings = Path(record.result["solution"]), ThetaSettings(**record.task["settings"])
     try:
-        return load_theta(path, task.graph)
+        return load_theta(Path(record.result["solution"]), task.graph)
     except DamagedFileError as error:
-        print(f"{error}; solving it again")
-        solution, peak_mb = _solve_theta(task, settings, record.task["time_limit"])
-        save_theta(path, solution, settings, peak_mb)
-        return solution
+        print(error)
+        return _sdp(task, record.task, afresh=False)[1]
 
 
 def _method(task: GraphTask) -> Result:
