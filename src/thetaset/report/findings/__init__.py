@@ -1,1 +1,1 @@
-"""What an experiment found: who won each comparison, and which of the papers' claims held."""
+"""What an experiment found. The claims' rules are fixed before a reference is run, and not changed after."""

@@ -79,4 +79,6 @@ def all_of(*parts: Verdict) -> Verdict:
     graphs = min(part.graphs for part in parts if part.outcome == outcome)
     rule = " ".join(dict.fromkeys(part.rule for part in parts))
     evidence = " ".join(part.evidence for part in parts if part.evidence)
-    return Verdict(outcome, graphs, f"{rule} Every part must hold.", evidence)
+    return Verdict(
+        outcome, graphs, f"{rule} Every part must hold, on {LEAST_GRAPHS} graphs or more.", evidence
+    )

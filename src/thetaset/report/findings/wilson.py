@@ -36,7 +36,7 @@ def theta_claims(comparison: Comparison) -> Claims:
     race = pair(ipm, bpm, SECONDS)
     ipm_wins = race.less[race.less | race.more]
     sparse = is_sparse(ipm).reindex(ipm_wins.index)
-    what = "the predicted solver wins, counting only graphs with a winner: first up to 10, then above"
+    what = "the predicted solver wins. Only graphs with a winner count, and each side of 10 is a part"
     sides = all_of(mostly(ipm_wins[sparse], what), mostly(~ipm_wins[~sparse], what))
     return {
         "bpm-memory": costs_less(pair(bpm, ipm, MEMORY), factor=2),
