@@ -3,7 +3,7 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 # make reference LIMITS=paper runs at the papers' own limits. ARGS goes to Snakemake, or to a benchmark.
-EXPERIMENTS ?= rounding wilson yildirim t-perfect gaar
+EXPERIMENTS ?= rounding wilson yildirim t-perfect gaar bounds
 LIMITS ?= reference
 BENCHMARKS := bench-theta bench-exact bench-cliques bench-searches bench-proofs bench-covers bench-pipeline \
   bench-local-search bench-reading bench-daily bench-limits bench-bounds

@@ -35,7 +35,7 @@ comparisons:
     solvers:  # without shortcuts, so that the two algorithms are what is compared
       - {solver: ipm, shortcuts: false}
       - {solver: bpm-plain, shortcuts: false}  # as the thesis states it
-      - {solver: bpm, shortcuts: false}        # accelerated
+      - {solver: bpm, shortcuts: false, label: accelerated (ours)}
     tables: [wilson-4.1, wilson-rule]
     figures: [wilson-4.1, wilson-4.2, wilson-4.3, time-profile]
 
@@ -83,7 +83,7 @@ comparisons:
       - {method: wilson, label: ipm, options: {solver: ipm}}
       - {method: wilson, label: bpm, options: {solver: bpm}}
       - {method: wilson, label: bpm-warm, options: {solver: bpm-warm}}
-      - {method: wilson, label: accelerated, options: {solver: accelerated}}  # not in the thesis
+      - {method: wilson, label: accelerated (ours), options: {solver: accelerated}}
     tables: [wilson-4.2, wilson-4.3]
     figures: [time-profile, node-profile]
 

@@ -1,35 +1,28 @@
-# The limits of results/reference/wilson, about 3.5 hours of one core. Give this file after the experiment's.
-# Every row is run. The longer limits go to the runs that can be expected to finish within them.
+# The limits of results/reference/wilson. Give this file after the experiment's. Every row is run, and has one
+# limit for all its columns. Estimate: 4.8 core-hours, of which Table 4.1 takes 1.6, the searches 3.0, and the
+# threads and certificates 0.2. That counts the runs that use up their limit.
 certify: true
 certify_time_limit: 60
 comparisons:
   theta:
-    time_limit: 10
+    time_limit: 100
     time_limits:
-      - seconds: 150
-        graphs: [
-          "*.64", "*.128", "*.256", "*200_*", c-fat200-*, hamming6-*, hamming8-*, johnson*, keller4,
-          1et.512, 1tc.512, 1zc.512, MANN_a9, MANN_a27, p_hat300-3, san400_0.9_1,
-        ]
-      - {seconds: 150, labels: [ipm], graphs: [1dc.512, 1et.1024, 1tc.1024, hamming10-2, MANN_a45]}
-      - seconds: 150
-        labels: [bpm-plain]
-        graphs: [brock*, c-fat500-1, c-fat500-2, keller5, p_hat300-*, p_hat500-1, p_hat700-1, san400_0.7_3, sanr*, frb3*]
-      - {seconds: 300, labels: [bpm], graphs: ["*"]}
-      - {seconds: 10, labels: [bpm], graphs: [1dc.2048, 1et.2048, 1tc.2048, 2dc.2048, 1zc.4096, keller6, MANN_a81, p_hat1500-2]}
-      - {seconds: 400, labels: [ipm], graphs: [MANN_a81]}
+      # The first graph of each large BHOSLIB family stands for the other four.
+      - {seconds: 40, graphs: [frb5*]}
+      - {seconds: 300, graphs: [frb50-23-1, frb53-24-1]}
+      - {seconds: 500, graphs: [frb56-25-1, frb59-26-1]}
+      # No method of the thesis would finish these in a time that we can afford.
+      - {seconds: 60, graphs: [1dc.1024, 2dc.1024, 1zc.2048, p_hat700-2, p_hat1000-2, p_hat1500-1, p_hat1500-3]}
+      - {seconds: 10, graphs: [1dc.2048, 1et.2048, 1tc.2048, 2dc.2048, 1zc.4096, keller6, MANN_a81, p_hat1500-2]}
   search:
-    time_limit: 10
+    # A row that the thesis finished within 3,000 s gets about three times what bpm should need, or more.
+    time_limit: 120
     time_limits:
-      - seconds: 150
-        graphs: [c-fat200-*, hamming6-*, hamming8-*, johnson8-*, johnson16-2-4, keller4, MANN_a9, san200_*, san400_0.9_1]
-      - {seconds: 150, labels: [ipm], graphs: [c-fat500-1, hamming10-2, MANN_a45]}
-      - {seconds: 400, labels: [ipm], graphs: [c-fat200-5, MANN_a27]}
-      - seconds: 150
-        labels: [bpm, bpm-warm]
-        graphs: [brock200_*, c-fat500-*, johnson32-2-4, p_hat300-1, p_hat300-2, san400_0.5_1, san400_0.7_1, san400_0.7_2, sanr200_0.7]
-      - {seconds: 300, labels: [bpm, bpm-warm], graphs: [brock200_1]}
-      - {seconds: 120, labels: [accelerated], graphs: ["*"]}
-      - {seconds: 400, labels: [accelerated], graphs: [brock400_1, hamming10-4, keller5, p_hat1000-*, p_hat1500-*, san1000, sanr200_0.9]}
-      - {seconds: 10, labels: [accelerated], graphs: [keller6, p_hat1500-2]}
+      - {seconds: 240, graphs: [brock200_*, sanr200_0.7]}
+      - {seconds: 300, graphs: [brock400_2, brock400_3, hamming10-2]}
+      - {seconds: 450, graphs: [sanr400_0.7, san1000, keller5, p_hat1000-1]}
+      - {seconds: 600, graphs: [brock800_*, hamming10-4, MANN_a45, p_hat500-*, p_hat700-*, p_hat1000-3, sanr400_0.5]}
+      - {seconds: 900, graphs: [MANN_a27, sanr200_0.9]}
+      # The thesis needed more than 3,000 s for these, or did not finish.
+      - {seconds: 30, graphs: [brock400_1, "frb30-15-[1245]", keller6, p_hat1000-2, p_hat1500-*]}
   threads: {time_limit: 150}

@@ -17,8 +17,9 @@ from thetaset.sdp.solvers.repair import offer_repaired_dual, offer_repaired_prim
 
 _FIRST_PENALTY = 2.0
 """σ starts at this over nθ, for a guess at θ."""
-_BALANCE, _TUNE_EVERY = 3.0, 5
-"""σ is moved towards the value at which ‖σZ‖ is this multiple of ‖X‖."""
+_TUNE_EVERY, _LATE = 5, 1e-3
+_BALANCE, _LATE_BALANCE = 3.0, 2.5
+"""σ aims at this ratio of ‖σZ‖ to ‖X‖, and below the residual `_LATE` at that of dual to primal residual."""
 _SINGLE_PRECISION_ABOVE = 1e-5
 _FIRST_OFFER = 300
 """From here on, large residuals do not put off a repair: it can close the bracket long before they fall."""
@@ -49,9 +50,6 @@ class PlainIteration:
         """Update y, Z and X once each. AAᵀ is diagonal, so y is read off Z + C + X/σ."""
         if self.residual < _SINGLE_PRECISION_ABOVE and self._cost.dtype == np.float32:
             self._cost = np.outer(self._roots, self._roots)
-        if self.iterations and self.iterations % _TUNE_EVERY == 0:
-            wanted = _BALANCE * norm(self.primal) / (self._penalty * norm(self._slack) + 1e-30)
-            self._penalty *= min(max(wanted, 0.5), 2) ** (1 / (1 + self.iterations / 100))
         n, scaled = self.graph.n, self.primal / self._penalty
         value = (float(self._slack.trace() + scaled.trace()) + self._total - 1 / self._penalty) / n
         self._dual = np.where(self._edges, self._slack + scaled, -self._cost)  # Aᵀy − C
@@ -60,12 +58,22 @@ class PlainIteration:
         self._slack, negative = _split(matrix)
         self.primal, moved = self._penalty * negative, negative - scaled
         primal_error = math.hypot(self.primal.trace() - 1, norm(self.primal * self._edges))
-        self.residual = max(primal_error / 2, norm(moved) / (1 + self._total))
+        residuals = primal_error / 2, norm(moved) / (1 + self._total)
+        self.residual = max(residuals)
         self.value, self.iterations = value * self._unit, self.iterations + 1
         correction = inner(self.primal, moved) * self._unit
         self.estimate = self.value + correction
         squares = self._penalty * inner(moved, moved) + primal_error**2 / self._penalty
         self.error = abs(correction) + squares * self._unit
+        if self.iterations % _TUNE_EVERY == 0:
+            self._tune(*residuals)
+
+    def _tune(self, primal_residual: float, dual_residual: float) -> None:
+        """Move σ towards its aim, by ever smaller steps."""
+        wanted = _BALANCE * norm(self.primal) / (self._penalty * norm(self._slack) + 1e-30)
+        if self.residual < _LATE:
+            wanted = (dual_residual / (_LATE_BALANCE * primal_residual + 1e-30)) ** 0.3
+        self._penalty *= min(max(wanted, 0.5), 2) ** (1 / (1 + self.iterations / 100))
 
     @property
     def edge_duals(self) -> Floats:
