@@ -15,7 +15,7 @@ from thetaset.pipeline.experiment import Experiment
 from thetaset.report.published import paper_table
 
 ROOT = Path(__file__).parents[2]
-EXPERIMENTS = ["rounding", "wilson", "yildirim", "t-perfect", "gaar"]
+EXPERIMENTS = ["rounding", "wilson", "yildirim", "t-perfect", "gaar", "bounds"]
 
 
 @pytest.fixture(autouse=True)
