@@ -14,8 +14,6 @@ from thetaset.runtime.jit import kernel
 
 _SHARE_OF_A_PASS = 0.05
 """The share of the budget that it may take to list the members of one pass's cliques."""
-_LARGE = 32
-_BATCH = 16
 _FEW_EDGES_PER_VERTEX = 10
 
 
@@ -28,11 +26,8 @@ def greedy_cover(task: CoverTask, demands: Demands, order: Ints, budget: Budget)
     room = int(min(_SHARE_OF_A_PASS * seconds / MEMBER_SECONDS, 2**62))
     finishing = min(CLIQUE_SECONDS * len(order), seconds / 3)  # for those that may stand alone
     cliques: Cliques = []
-    counted = 0
     for clique, times in _passes(task, demands, order, room):
-        if len(clique) > _LARGE or len(cliques) >= counted + _BATCH:
-            finishing += task.finishing_seconds([each for each, _ in cliques[counted:]])
-            counted = len(cliques)
+        finishing += task.finishing_seconds(1, clique)
         if budget.remaining() <= finishing:
             break
         cliques.append((clique, times))

@@ -119,8 +119,7 @@ class _Search:
 
     def __init__(self, task: CoverTask, budget: Budget) -> None:
         self._task, self._budget, self._cut_short = task, budget, False
-        self._alpha: int | None = None  # set only if α is proved and the graph may be perfect
-        self._is_imperfect = False
+        self._is_imperfect = self._knows_alpha = False
         self.cliques, self._size, self._finishing = singletons(task.demands), int(task.demands.sum()), 0.0
         self.stable_set: Ints = np.argsort(task.demands)[-1:]
         self.lower_bound = self._stable_weight = int(task.demands[self.stable_set].sum())
@@ -134,7 +133,7 @@ class _Search:
     @property
     def _is_complete(self) -> bool:
         """Whether the cover is minimum, and the stable set shows that if any can."""
-        is_settled = self._stable_weight == self.lower_bound or self._is_imperfect or self._alpha is not None
+        is_settled = self._stable_weight == self.lower_bound or self._is_imperfect or self._knows_alpha
         return is_settled and self.is_closed
 
     @property
@@ -150,15 +149,15 @@ class _Search:
         """Take the steps in turn. Each gets its share of the time that finishing the cover leaves."""
         self._greedy()
         last_patience = _LAST_PATIENCE if self._budget.remaining() == math.inf else math.inf
-        shares: dict[Callable[[Budget], None], float] = {
-            self._stable_set: 0.3,
-            self._gls: 0.8,
-            partial(self._improve, _FIRST_PATIENCE): 0.3,
-            self._theta: 0.5,
-            self._stable_set_again: 0.5,
-            partial(self._improve, last_patience): 1,
-        }
-        for step, share in shares.items():
+        steps: list[tuple[Callable[[Budget], None], float]] = [
+            (self._stable_set, 0.3),
+            (self._gls, 0.8),
+            (partial(self._improve, _FIRST_PATIENCE), 0.3),
+            (self._theta, 0.5),
+            (self._stable_set, 0.5),
+            (partial(self._improve, last_patience), 1),
+        ]
+        for step, share in steps:
             budget = self._budget.limited(share * (self._budget.remaining() - self._finishing))
             if not (self._is_complete or budget.expired()):
                 step(budget)
@@ -175,7 +174,8 @@ class _Search:
     def _offer_cover(self, cliques: Cliques | None) -> None:
         if cliques is not None and (size := size_of(cliques)) < self._size:
             self.cliques, self._size = cliques, size
-            self._finishing = self._task.finishing_seconds([clique for clique, _ in cliques])
+            members = np.concatenate([clique for clique, _ in cliques])
+            self._finishing = self._task.finishing_seconds(len(cliques), members)
 
     def _offer_stable_set(self, vertices: Ints) -> None:
         """A clique holds at most one vertex of a stable set, so the set's weight is a lower bound."""
@@ -203,19 +203,13 @@ class _Search:
                 return
 
     def _stable_set(self, budget: Budget) -> None:
+        """If α is out of reach at first, and the graph may be perfect, this step gets a second try."""
+        if self._knows_alpha or self._is_imperfect:
+            return
         self._is_imperfect = finds_odd_hole(self._task.graph, self._task.seed, budget)
-        self._solve(budget.limited(_IMPERFECT_SECONDS if self._is_imperfect else None))
-
-    def _stable_set_again(self, budget: Budget) -> None:
-        """If α was out of reach at first, it gets more time, even if θ has closed the gap."""
-        if self._alpha is None and not self._is_imperfect:
-            self._solve(budget)
-
-    def _solve(self, budget: Budget) -> None:
-        vertices, proved = self._task.heaviest_stable_set(self._task.demands, budget)
+        budget = budget.limited(_IMPERFECT_SECONDS if self._is_imperfect else None)
+        vertices, self._knows_alpha = self._task.heaviest_stable_set(self._task.demands, budget)
         self._offer_stable_set(vertices)
-        if proved and not self._is_imperfect:
-            self._alpha = self._stable_weight
 
     def _improve(self, patience: float, budget: Budget) -> None:
         """Colour the complement if there are no weights and it is small enough; else regroup the cliques."""
@@ -234,7 +228,7 @@ class _Search:
         self._offer_bound(theta_ceiling(self._task, self._size, budget), "theta")
 
     def _gls(self, budget: Budget) -> None:
-        if self._alpha is not None:
+        if self._knows_alpha and not self._is_imperfect:
             self._offer_cover(gls_cover(self._task, self.stable_set, budget))
 
 

@@ -65,11 +65,10 @@ class CoverTask:
         """The task in which cliques and stable sets have changed places."""
         return replace(self, complement=not self.complement)
 
-    def finishing_seconds(self, cliques: list[Ints]) -> float:
-        """About how long it takes to check these cliques and to list them by their labels."""
-        members = np.concatenate(cliques) if cliques else np.zeros(0, dtype=np.int64)
+    def finishing_seconds(self, cliques: int, members: Ints) -> float:
+        """About how long it takes to check so many cliques, and to list their members by their labels."""
         arcs = int(self.graph.degrees[members].sum())
-        return CLIQUE_SECONDS * len(cliques) + MEMBER_SECONDS * len(members) + _ARC_SECONDS * arcs
+        return CLIQUE_SECONDS * cliques + MEMBER_SECONDS * len(members) + _ARC_SECONDS * arcs
 
     def greedy_clique(self, candidates: Ints) -> Ints:
         """Go through the distinct candidates, and take each that forms a clique with those taken so far."""

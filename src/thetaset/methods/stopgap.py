@@ -22,14 +22,10 @@ def stopgap(problem: Problem, clique: bool = False, reason: str = COMPILING) -> 
     if clique:
         vertices, bound = _greedy_clique(graph), _heaviest_neighbourhood(graph)
     else:
-        vertices, bound = _greedy_set(graph), _partition_bound(graph)
+        chosen = greedy_stable_set(graph, graph.weights / (graph.degrees + 1), Budget(_SECONDS))
+        vertices, bound = np.flatnonzero(chosen).tolist(), _partition_bound(graph)
     stop_reason = "interrupted" if problem.budget.interrupted else "time_limit"
     return Outcome(vertices, math.inf if graph.overflows else bound, stop_reason, reason=reason)
-
-
-def _greedy_set(graph: Graph) -> list[int]:
-    chosen = greedy_stable_set(graph, graph.weights / (graph.degrees + 1), Budget(_SECONDS))
-    return list(np.flatnonzero(chosen).tolist())
 
 
 def _partition_bound(graph: Graph) -> float:
