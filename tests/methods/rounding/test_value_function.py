@@ -77,7 +77,7 @@ def test_inversion_in_slices():
     with pytest.raises(BudgetExpired):
         ValueFunction.of(graph, duals, Budget(0))
     function = ValueFunction.of(graph, duals, Budget())
-    (_, matrix, _, roots), (_, inverse, _, solution) = function._given, function._inverse
+    (_, matrix, roots), (_, inverse, solution) = function._given, function._inverse
     expected = np.linalg.inv(matrix)
     assert np.allclose(inverse, expected)
     assert np.allclose(solution, expected @ roots)

@@ -3,7 +3,7 @@
 With the dual point (t, Y) of the trace form and s = √w, V(S) = s_Sᵀ A_S⁻¹ s_S for A = I + Y/t, which
 is Q scaled to a unit diagonal. Raising the diagonal a little keeps the point feasible and makes A definite.
 With P = A_S⁻¹ and y = P s_S, removing D leaves V(S ∖ D) = V(S) − y_Dᵀ (P_DD)⁻¹ y_D, and turns P into
-its Schur complement. Those updates of P are collected, and applied many at a time.
+its Schur complement.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
@@ -32,11 +32,10 @@ class BudgetExpired(Exception):
 
 
 class _System(NamedTuple):
-    """The matrix base − pending · pendingᵀ, and a vector. Vertex v has row `rows[v]`, or none at −1."""
+    """A matrix and a vector. Vertex v has row `rows[v]`, or none at −1."""
 
     rows: Ints
-    base: Floats
-    pending: Floats
+    matrix: Floats
     vector: Floats
 
 
@@ -66,7 +65,7 @@ class ValueFunction:
         """V on all vertices, whose weights must be positive. `scaled_duals` is Y/t on the edges."""
         matrix, (low, high) = np.diag(np.full(graph.n, 1 + RIDGE)), graph.edges.T
         matrix[low, high] = matrix[high, low] = scaled_duals
-        given = _System(np.arange(graph.n), matrix, np.empty((graph.n, 0)), np.sqrt(graph.weights))
+        given = _System(np.arange(graph.n), matrix, np.sqrt(graph.weights))
         inverse, value = _inverted(given, given.rows, budget)
         return cls(graph, value, given, inverse, budget)
 
@@ -100,13 +99,9 @@ class ValueFunction:
             inverse, value = _inverted(self._given, np.setdiff1d(members, removed), self._budget)
             return replace(self, value=value, _inverse=inverse)
         inverse, value = self._inverse, self.value
-        mean_degree = 2 * self.graph.m * len(members) / self.graph.n**2
         for block in _blocks(len(removed), self._budget):
             inverse, drop = _eliminated(inverse, removed[block])
             value -= drop
-            # Pending columns slow every evaluation down; applying them costs one pass over P.
-            if inverse.pending.shape[1] ** 2 * (mean_degree + 1) > 32 * len(inverse.base):
-                inverse = _restricted(inverse, np.flatnonzero(inverse.rows >= 0), self._budget)
         return replace(self, value=value, _inverse=inverse)
 
 
@@ -118,20 +113,17 @@ def _blocks(count: int, budget: Budget) -> Iterator[slice]:
         yield slice(first, first + _BLOCK)
 
 
-def _restricted(system: _System, vertices: Ints, budget: Budget) -> _System:
-    """A copy of the system on some of its vertices, with nothing pending."""
+def _restricted(system: _System, vertices: Ints) -> _System:
+    """A copy of the system on some of its vertices."""
     kept, rows = system.rows[vertices], np.full(len(system.rows), -1)
     rows[vertices] = np.arange(len(kept))
-    base, pending = np.empty((len(kept), len(kept))), system.pending[kept]
-    for block in _blocks(len(kept), budget):
-        base[block] = system.base[kept[block]].take(kept, axis=1) - pending[block] @ pending.T
-    return _System(rows, base, np.empty((len(kept), 0)), system.vector[kept])
+    return _System(rows, system.matrix[kept].take(kept, axis=1), system.vector[kept])
 
 
 def _inverted(given: _System, members: Ints, budget: Budget) -> tuple[_System, float]:
     """P, y and V, by Gauss–Jordan elimination of one block after another, which turns A into −P."""
-    inverse, value = _restricted(given, members, budget), 0.0
-    matrix, vector = inverse.base, inverse.vector
+    inverse, value = _restricted(given, members), 0.0
+    matrix, vector = inverse.matrix, inverse.vector
     for block in _blocks(len(members), budget):
         root = _inverse_root(matrix[block, block])
         strip, half = root @ matrix[block], root @ vector[block]
@@ -148,13 +140,12 @@ def _inverted(given: _System, members: Ints, budget: Budget) -> tuple[_System, f
 
 def _eliminated(inverse: _System, removed: Ints) -> tuple[_System, float]:
     """P and y without the vertices D, and y_Dᵀ (P_DD)⁻¹ y_D."""
-    rows, gone = inverse.rows.copy(), inverse.rows[removed]
-    rows[removed] = -1
-    strip = inverse.base[gone] - inverse.pending[gone] @ inverse.pending.T
-    root = _inverse_root(strip[:, gone])
-    columns, half = strip.T @ root.T, root @ inverse.vector[gone]
-    pending = np.ascontiguousarray(np.hstack([inverse.pending, columns]))
-    return _System(rows, inverse.base, pending, inverse.vector - columns @ half), float(half @ half)
+    left = np.setdiff1d(np.flatnonzero(inverse.rows >= 0), removed, assume_unique=True)
+    gone, (rows, matrix, vector) = inverse.rows[removed], _restricted(inverse, left)
+    root = _inverse_root(inverse.matrix[np.ix_(gone, gone)])
+    strip, half = root @ inverse.matrix[np.ix_(gone, inverse.rows[left])], root @ inverse.vector[gone]
+    matrix = blas.dgemm(-1, strip, strip, 1, matrix.T, trans_a=True, overwrite_c=True).T  # − stripᵀ strip
+    return _System(rows, matrix, vector - half @ strip), float(half @ half)
 
 
 def _inverse_root(matrix: Floats) -> Floats:
@@ -192,8 +183,5 @@ def _quadratic_form(system: _System, vertices: Ints) -> float:
     for i in range(size):
         bordered[size, i] = system.vector[rows[i]]
         for j in range(i + 1):
-            entry = system.base[rows[i], rows[j]]
-            for k in range(system.pending.shape[1]):
-                entry -= system.pending[rows[i], k] * system.pending[rows[j], k]
-            bordered[i, j] = entry
+            bordered[i, j] = system.matrix[rows[i], rows[j]]
     return float(np.square(np.linalg.cholesky(bordered)[size, :size]).sum())
