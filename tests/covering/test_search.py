@@ -151,7 +151,8 @@ def test_a_large_sparse_graph_gets_a_good_cover_without_any_time(checked):
 def test_a_run_without_kernels_still_gives_a_greedy_cover(checked, monkeypatch, complement):
     kernel = Mock(side_effect=AssertionError, py_func=covering.task._keep_compatible.py_func)
     monkeypatch.setattr(covering.task, "_keep_compatible", kernel)
-    monkeypatch.setattr(search, "search_orders", None)
+    monkeypatch.setattr(covering.greedy, "_dsatur_order", None)
+    monkeypatch.setattr(covering.greedy, "compiled", None)
     result = checked(generate("gnp", n=60, p=0.5), complement, compiled=False)
     assert 1 < result.lower_bound < result.size < 20
     assert result.stop_reason == "time_limit"

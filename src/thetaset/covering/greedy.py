@@ -15,6 +15,7 @@ from thetaset.runtime.jit import kernel
 _SHARE_OF_A_PASS = 0.05
 """The share of the budget that it may take to list the members of one pass's cliques."""
 _FEW_EDGES_PER_VERTEX = 10
+_MOST_UNCOMPILED_EDGES = 10**6
 
 
 def greedy_cover(task: CoverTask, demands: Demands, order: Ints, budget: Budget) -> Cliques:
@@ -59,7 +60,8 @@ def _passes(task: CoverTask, demands: Demands, order: Ints, room: int) -> Iterat
 def sparse_cover(task: CoverTask) -> Cliques | None:
     """A greedy cover of a sparse graph, whose cliques are many, in one compiled pass."""
     graph = task.graph
-    if task.complement or graph.m > _FEW_EDGES_PER_VERTEX * graph.n or task.demands.dtype == object:
+    is_sparse = not task.complement and graph.m <= _FEW_EDGES_PER_VERTEX * graph.n
+    if not (is_sparse and task.compiled) or task.demands.dtype == object:
         return None
     members, ends, shares = compiled.greedy_cover(graph, task.demands)
     cliques = (members[begin:end] for begin, end in pairwise([0, *ends.tolist()]))
@@ -71,9 +73,11 @@ def search_orders(task: CoverTask) -> Iterator[Ints]:
 
     On a chordal graph, DSATUR's order is a perfect elimination order read backwards. So one of these gives
     a minimum cover of a chordal graph (Gavril, SIAM J. Comput. 1, 1972), and without weights one does on
-    a co-chordal or a co-bipartite graph.
+    a co-chordal or a co-bipartite graph. Without kernels, there is only the order of the degrees.
     """
-    for complement in (False, True):
+    if not task.compiled and task.graph.m <= _MOST_UNCOMPILED_EDGES:
+        yield np.argsort(-task.graph.degrees if task.complement else task.graph.degrees, kind="stable")
+    for complement in (False, True) if task.compiled else ():
         if (graph := task.built(complement)) is not None:
             order = _dsatur_order(*graph.csr, np.argsort(-graph.degrees, kind="stable"))
             yield from (order, order[::-1]) if complement != task.complement else (order[::-1], order)

@@ -1,7 +1,5 @@
 """Finding a cover and a lower bound, by ever more costly steps until the two meet."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable
@@ -25,7 +23,6 @@ from thetaset.weights import compact, exact_text
 
 _GREEDY_GRACE = 1.0
 """The seconds that the first greedy cover, with its check, may take beyond the time limit."""
-_MOST_UNCOMPILED_EDGES = 10**6
 _IMPERFECT_SECONDS = 1.0
 """What `auto` gets for a stable set in a graph that is not perfect, where it could take for ever."""
 _FIRST_PATIENCE, _LAST_PATIENCE = 25, 60
@@ -88,11 +85,8 @@ def cover(
     demands = compact(np.array([int(weights[vertex]) for vertex in kept.tolist()], dtype=object))
     positive = graph if len(kept) == graph.n else graph.subgraph(kept)
     task = CoverTask(positive, complement, demands, threads, seed, compiled)
-    search = _Search(task, budget)
-    if compiled:
-        search.run()
-    else:
-        search.run_without_kernels()
+    search = _Search(task, budget if compiled else budget.limited(0))
+    search.run()
     uses: Counter[tuple[int, ...]] = Counter()
     for clique, times in search.cliques:
         uses[tuple(sorted(clique.tolist()))] += times
@@ -162,14 +156,6 @@ class _Search:
             if not (self._is_complete or budget.expired()):
                 step(budget)
             self._cut_short |= budget.expired()
-
-    def run_without_kernels(self) -> None:
-        """Offer one greedy cover and one greedy stable set, in the order of the degrees."""
-        task, self._cut_short = self._task, True
-        order = np.argsort(-task.graph.degrees if task.complement else task.graph.degrees, kind="stable")
-        if task.graph.m <= _MOST_UNCOMPILED_EDGES:
-            self._offer_cover(greedy_cover(task, task.demands, order, Budget(_GREEDY_GRACE)))
-            self._offer_stable_set(task.opposite().greedy_clique(order))
 
     def _offer_cover(self, cliques: Cliques | None) -> None:
         if cliques is not None and (size := size_of(cliques)) < self._size:

@@ -1,7 +1,5 @@
 """Check what a method is given to start from, and what it returns. Each fault has a message of its own."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction

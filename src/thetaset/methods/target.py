@@ -1,7 +1,5 @@
 """Ending a run once it is known whether some stable set weighs at least a target."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The counting oracle: α of a t-perfect graph, from the cover scheme on its edges and odd cycles."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace

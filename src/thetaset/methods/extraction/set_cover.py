@@ -5,8 +5,6 @@ w = 1. For other demands, a round raises x_S by the least open demand h in S, wh
 h/w_e times, and the paper's proofs hold with n·max(w)/min(w) in place of n.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence

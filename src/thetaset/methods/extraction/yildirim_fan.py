@@ -1,7 +1,5 @@
 """Algorithm 1 of Yıldırım and Fan-Orzechowski: one rough SDP for each vertex that is chosen."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Literal

@@ -59,9 +59,9 @@ def iterate_penalties(state: Penalties, start: Ints, steps: int) -> None:
     s = pointers(state)
     for vertex in range(s.tally[ORDER]):
         if len(start) and s.barred[vertex] > 0:
-            _leave(s, vertex)
+            _flip(s, vertex)
     for vertex in start:
-        _enter(s, vertex)
+        _flip(s, vertex)
         s.tally[TABU] = -1  # only a vertex outside the set may be tabu
     stop = s.tally[WORK] + steps
     while True:
@@ -74,7 +74,7 @@ def iterate_penalties(state: Penalties, start: Ints, steps: int) -> None:
             return
         s.tally[STEP] += 1
         if s.tally[SIZE] < s.tally[ORDER]:
-            _enter(s, _cheapest(s))
+            _flip(s, _cheapest(s))
         _shed(s)
         _penalise(s)
 
@@ -116,40 +116,26 @@ def _shed(s: Penalties) -> None:
             one = other
         if s.tally[WEIGHT] - s.weights[one] <= s.tally[BEST] and s.tally[SIZE] < s.tally[ORDER]:
             return
-        _leave(s, one)  # type: ignore[arg-type]
+        _flip(s, one)  # type: ignore[arg-type]
         s.tally[TABU] = one
 
 
 @inner
-def _enter(s: Penalties, vertex: int) -> None:
-    s.tally[SIZE] += 1
-    s.tally[WEIGHT] += s.weights[vertex]
-    s.barred[vertex], s.may_leave[vertex], s.moved[vertex] = np.inf, 0, s.tally[STEP]
+def _flip(s: Penalties, vertex: int) -> None:
+    """Move a vertex into the set or out of it. A clash that ends gives its place to the last one."""
+    sign = -1 if s.barred[vertex] > 0 else 1
+    s.tally[SIZE] += sign
+    s.tally[WEIGHT] += sign * s.weights[vertex]
+    s.barred[vertex], s.may_leave[vertex], s.moved[vertex] = np.inf if sign > 0 else 0, 0, s.tally[STEP]
     for arc in range(s.starts[vertex], s.starts[vertex + 1]):
         other = s.targets[arc]
-        s.cost[other] += s.penalty[arc]
+        s.cost[other] += sign * s.penalty[arc]
         if s.barred[other] > 0:
-            s.may_leave[other] = 1
-            s.clashes[s.tally[CLASHES]] = arc
-            s.clash_place[arc] = s.clash_place[s.reverse[arc]] = s.tally[CLASHES]
-            s.tally[CLASHES] += 1
-    s.tally[WORK] += 20 + s.starts[vertex + 1] - s.starts[vertex]
-
-
-@inner
-def _leave(s: Penalties, vertex: int) -> None:
-    s.tally[SIZE] -= 1
-    s.tally[WEIGHT] -= s.weights[vertex]
-    s.barred[vertex], s.moved[vertex] = 0, s.tally[STEP]
-    for arc in range(s.starts[vertex], s.starts[vertex + 1]):
-        other = s.targets[arc]
-        s.cost[other] -= s.penalty[arc]
-        if s.barred[other] > 0:
-            s.may_leave[other] = 1
-            s.tally[CLASHES] -= 1
-            last, place = s.clashes[s.tally[CLASHES]], s.clash_place[arc]
-            s.clashes[place] = last
-            s.clash_place[last] = s.clash_place[s.reverse[last]] = place
+            s.may_leave[other], count = 1, s.tally[CLASHES]
+            clash = arc if sign > 0 else s.clashes[count - 1]
+            place = count if sign > 0 else s.clash_place[arc]
+            s.clashes[place], s.tally[CLASHES] = clash, count + sign
+            s.clash_place[clash] = s.clash_place[s.reverse[clash]] = place
     s.tally[WORK] += 20 + s.starts[vertex + 1] - s.starts[vertex]
 
 
