@@ -83,6 +83,7 @@ def _steps(graph: Graph, proof: MomentProof, unit: Fraction, bits: int, places: 
         [list(map(int, members)), [round(math.ldexp(each, exponent)) for each in coefficients]]
         for members, coefficients in proof.cuts
     ]
+    step: list[Any]
     if basis == [[], *np.argwhere(graph.weights > 0).tolist()] and len(basis) <= _LARGEST_TRIANGLE:
         step = ["theta", definite_triangle(matrix), cuts]
     else:
