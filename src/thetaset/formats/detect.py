@@ -14,6 +14,7 @@ from thetaset.formats.registry import READABLE, format_of_suffix
 from thetaset.formats.signatures import marked_format, refuse_foreign
 from thetaset.formats.text.source import content_suffix
 from thetaset.formats.text.table import Table, read_table
+from thetaset.graph import Graph
 
 _TABLE_READERS: dict[str, Callable[[Table], Listing]] = {
     "metis": metis.read,
@@ -72,7 +73,8 @@ def _best_reading(table: Table, suggested: str | None) -> tuple[str, Sequence[Li
         name = suggested if suggested in errors and suggested != "edge-list" else next(iter(errors))
         raise _with_hint(errors[name], name) from errors[name]
     chosen = suggested if suggested in readings else next(iter(readings))
-    rivals = [name for name in readings if not _same(readings[name], readings[chosen])]
+    others = [name for name in readings if name != chosen]
+    rivals = [name for name in others if _plain_graph(readings[name]) != _plain_graph(readings[chosen])]
     if rivals and chosen != suggested:
         flags = " or ".join(f"--format {name}" for name in readings)
         raise FormatError(f"the content fits {' and '.join(readings)}, as different graphs; give {flags}")
@@ -119,12 +121,8 @@ def _can_be_edge_list(
     return True
 
 
-def _same(one: Listing, other: Listing) -> bool:
-    def content(listing: Listing) -> object:
-        edges = {frozenset(pair) for pair in listing.pairs.tolist() if pair[0] != pair[1]}
-        return list(listing.labels), edges, None if listing.weights is None else listing.weights.tolist()
-
-    return one is other or (len(one.labels) == len(other.labels) and content(one) == content(other))
+def _plain_graph(listing: Listing) -> Graph:
+    return Graph.from_edges(len(listing.labels), listing.pairs, listing.weights, listing.labels)
 
 
 def _with_hint(error: FormatError, name: str) -> FormatError:

@@ -13,9 +13,11 @@ from thetaset.formats.listing import FormatError, Listing, count_arcs, counted, 
 from thetaset.formats.text.fields import Fields, is_weight
 from thetaset.formats.text.labels import to_label, written_labels
 from thetaset.graph import Graph
+from thetaset.runtime.machine import require_memory
 
 LINE = "#line"
 """The attribute in which each element has its line. No file can have one of this name."""
+_TREE_BYTES = 25  # for each byte of the file
 _CUT_OFF = ("no element found", "unclosed token", "partial character", "unclosed CDATA section")
 
 
@@ -24,8 +26,14 @@ def fault(element: Element, cause: str) -> FormatError:
     return FormatError(cause, int(element.attrib[LINE]))
 
 
+def require_room(text: bytes) -> None:
+    """Refuse a text whose tree would not fit in memory."""
+    require_memory(_TREE_BYTES * len(text), "reading this format")
+
+
 def xml_tree(text: bytes) -> Element:
     """The root element. Tags are in lower case and without their prefix. A title may come first."""
+    require_room(text)
     builder, parser = TreeBuilder(), expat.ParserCreate("utf-8")
     title, bracket, rest = text.partition(b"<")
     skipped = title.count(b"\n")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement
 
-from thetaset.formats.codecs.elements import LINE, labelled_networkx, listing_of
+from thetaset.formats.codecs.elements import LINE, labelled_networkx, listing_of, require_room
 from thetaset.formats.listing import FormatError, Listing, quoted
 from thetaset.graph import Graph
 
@@ -17,6 +17,7 @@ _ENTITY = re.compile(r"&(#?\w{1,32};)")
 
 def read(text: bytes) -> list[Listing]:
     """Every graph of the file. A node's attribute 'weight' is its weight."""
+    require_room(text)
     listings = []
     for graph in _tree(text.decode()).iterfind("graph"):
         nodes, edges = graph.findall("node"), graph.findall("edge")

@@ -128,8 +128,8 @@ class Fields:
 
     def first_vertex(self, n: int) -> int:
         """0 if the fields run from exactly 0 to n − 1, against a standard that numbers from 1; else 1."""
-        numbers = self.digits()
-        return 0 if len(self) > 2 and numbers.min() == 0 and numbers.max() == n - 1 else 1
+        has_zero = len(self) > 2 and len(self.positions_of("0")) > 0
+        return 0 if has_zero and self.digits().max() == n - 1 else 1
 
     def digits(self) -> Ints:
         """The value of each field that is 1 to 18 plain digits, and −1 for every other."""
