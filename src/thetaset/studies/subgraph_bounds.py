@@ -53,48 +53,37 @@ def subgraph_study(
     Only violated subgraphs are kept; `violated_subgraphs` counts them. What was not reached is None.
     """
     positive = graph.subgraph(np.flatnonzero(graph.weights > 0))
-    _check(positive.n, sizes, order, tolerance, bundle_iterations)
+    _check(positive.n, sizes, order, tolerance)
     budget = budget or Budget()
     facets(order)  # built once, so not part of any time
     theta, basis = solve_theta(positive, ROOT_SETTINGS, budget=budget), Basis(positive)
     start, goal = LiftedPoint.of(theta), LiftedGoal(tolerance * theta.upper)
-    rows = []
-    for size in sizes:
-        row = {"subgraphs": size, "theta": theta.upper, **dict.fromkeys(_COLUMNS)}
+    rows: list[dict[str, Any]] = [
+        {"subgraphs": size, "theta": theta.upper} | dict.fromkeys(_COLUMNS) for size in sizes
+    ]
+    for size, row in zip(sizes, rows, strict=True):
         rng = np.random.default_rng([abs(seed), size])  # so that a row does not depend on the others
         drawn = random_subsets(positive.n, order, _DRAWN_PER_KEPT * size, rng)
         candidates = Subgraphs(fixed_entries(positive), np.unique(np.sort(drawn, axis=1), axis=0))
         subgraphs = most_violated(candidates, start.primal, size, budget)
-        if not budget.expired():
-            row |= _compare(basis, subgraphs, start, goal, budget, bundle_iterations)
-        rows.append(row)
-    return rows
-
-
-def _compare(
-    basis: Basis,
-    subgraphs: Subgraphs,
-    start: LiftedPoint,
-    goal: LiftedGoal,
-    budget: Budget,
-    iterations: int,
-) -> dict[str, Any]:
-    row: dict[str, Any] = {"violated_subgraphs": len(subgraphs)}
-    row["distance_before"], row["violated_before"] = _violations(subgraphs, start.primal)
-    for variant, name in _NAMES.items():
-        began, relaxation = clock.now(), Tightening(variant, subgraphs.order)
-        constraints = relaxation.constraints(None, subgraphs, start.primal, budget)
-        own = replace(goal, max_iterations=_BUNDLE_SDP_ITERATIONS) if variant == "bd" else goal
-        point = relaxation.solve(basis, constraints, start, own, budget, iterations) if constraints else start
-        seconds = clock.now() - began
         if budget.expired():
             break
-        if variant == "bd" or point.stop_reason == "converged":
-            row[f"bound_{name}"], row[f"seconds_{name}"] = min(point.upper, start.upper), seconds
-            row[f"distance_{name}"], violated = _violations(subgraphs, point.primal)
-            if variant == "vf":
-                row["violated_after"] = violated
-    return row
+        row["violated_subgraphs"] = len(subgraphs)
+        row["distance_before"], row["violated_before"] = _violations(subgraphs, start.primal)
+        for variant, name in _NAMES.items():
+            began, relaxation = clock.now(), Tightening(variant, order, bundle_iterations=bundle_iterations)
+            constraints = relaxation.constraints(None, subgraphs, start.primal, budget)
+            own = replace(goal, max_iterations=_BUNDLE_SDP_ITERATIONS) if variant == "bd" else goal
+            point = relaxation.solve(basis, constraints, start, own, budget) if constraints else start
+            if not budget.expired() and (variant == "bd" or point.stop_reason == "converged"):
+                row[f"bound_{name}"], row[f"seconds_{name}"] = (
+                    min(point.upper, start.upper),
+                    clock.now() - began,
+                )
+                row[f"distance_{name}"], violated = _violations(subgraphs, point.primal)
+                if variant == "vf":
+                    row["violated_after"] = violated
+    return rows
 
 
 def _violations(subgraphs: Subgraphs, matrix: Floats) -> tuple[float, float]:
@@ -104,7 +93,7 @@ def _violations(subgraphs: Subgraphs, matrix: Floats) -> tuple[float, float]:
     return float(subgraphs.distances(matrix).mean()), len(violated_facets(subgraphs, matrix)) / len(subgraphs)
 
 
-def _check(n: int, sizes: object, order: int, tolerance: float, bundle_iterations: int) -> None:
+def _check(n: int, sizes: object, order: int, tolerance: float) -> None:
     if not isinstance(sizes, list | tuple) or not all(type(size) is int and size > 0 for size in sizes):
         raise InputError(f"sizes must be a list of positive integers, not {sizes!r}")
     if not 2 <= order <= MAX_FACET_ORDER:
@@ -113,5 +102,3 @@ def _check(n: int, sizes: object, order: int, tolerance: float, bundle_iteration
         raise InputError(f"a graph with {n} vertices of positive weight has no subgraph of order {order}")
     if not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")
-    if bundle_iterations < 1:
-        raise InputError(f"bundle_iterations must be 1 or more, not {bundle_iterations}")

@@ -38,10 +38,12 @@ class Case:
         return [row.tolist() for row in self.subgraphs.vertices]
 
     def solve(self, variant, goal=None, mosek=False, bundle_iterations=60):
-        relaxation = Tightening(variant, self.subgraphs.order, mosek=mosek)
+        relaxation = Tightening(
+            variant, self.subgraphs.order, mosek=mosek, bundle_iterations=bundle_iterations
+        )
         constraints = relaxation.constraints(None, self.subgraphs, self.matrix, Budget())
         goal = goal or LiftedGoal(1e-6 * self.start.upper)
-        return relaxation.solve(self.basis, constraints, self.start, goal, Budget(), bundle_iterations)
+        return relaxation.solve(self.basis, constraints, self.start, goal, Budget())
 
 
 def imperfect_graph(weighted):

@@ -62,7 +62,7 @@ def test_cuts_hold_for_every_stable_set_and_cut_off_the_point(separate, order):
 
 
 @given(st.integers(1, 60), st.integers(0, 999))
-def test_giving_up_on_near_candidates_loses_none_of_the_most_violated(count, seed):
+def test_the_most_violated_candidates_are_chosen(count, seed):
     graph, rng = random_graph(16, 0.2, seed), np.random.default_rng(seed)
     candidates = Subgraphs(fixed_entries(graph), np.sort(random_subsets(graph.n, 5, 50, rng), axis=1))
     matrix = noisy_point(graph, rng, 0.02)

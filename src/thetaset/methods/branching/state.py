@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -61,16 +61,18 @@ class SearchState:
 def to_arrays(state: SearchState, graph: Graph, start_bound: float) -> dict[str, NDArray[Any]]:
     """The state as named numeric arrays. Vertex sets are rows of bits, and text is UTF-8."""
     nodes = state.frontier.nodes()
+    sets = [np.packbits(graph.mask(vertices)) for node in nodes for vertices in (node.taken, node.free)]
+    bits = np.array(sets, dtype=np.uint8).reshape(len(nodes), 2, (graph.n + 7) // 8)
     return {
         "version": np.array([FORMAT_VERSION]),
-        "graph": _encoded(graph.digest),
+        "graph": np.array(list(graph.digest.encode()), dtype=np.uint8),
         "start_bound": np.array([start_bound], dtype=float),
         "best": np.asarray(state.best, dtype=np.int64),
         "closed_bound": np.array([state.closed_bound]),
-        "count_names": _encoded(" ".join(state.counts)),
+        "count_names": np.array(list(" ".join(state.counts).encode()), dtype=np.uint8),
         "counts": np.array(list(state.counts.values()), dtype=np.int64),
-        "taken": _packed(graph, (node.taken for node in nodes)),
-        "free": _packed(graph, (node.free for node in nodes)),
+        "taken": bits[:, 0].copy(),
+        "free": bits[:, 1].copy(),
         "bounds": np.array([node.bound for node in nodes], dtype=float),
         "depths": np.array([node.depth for node in nodes], dtype=np.int64),
     }
@@ -86,32 +88,16 @@ def restore(state: SearchState, saved: Mapping[str, NDArray[Any]], graph: Graph,
             f"the saved search has format {version}, and this release reads up to {FORMAT_VERSION}; "
             "upgrade thetaset, or delete the checkpoint"
         )
-    if _decoded(saved["graph"]) != graph.digest:
+    if bytes(saved["graph"].tolist()).decode() != graph.digest:
         return False
     if saved["start_bound"][0] > max(start_bound, graph.weight_of(saved["best"])):
         return False
     state.best, state.closed_bound = np.array(saved["best"]), float(saved["closed_bound"][0])
-    names = _decoded(saved["count_names"]).split()
+    names = bytes(saved["count_names"].tolist()).decode().split()
     state.counts.update(dict(zip(names, saved["counts"].tolist(), strict=True)))
-    for taken, free, bound, depth in zip(
-        saved["taken"], saved["free"], saved["bounds"].tolist(), saved["depths"].tolist(), strict=True
-    ):
-        state.frontier.push(Node(_unpacked(taken), _unpacked(free), bound, depth))
+    for k, (bound, depth) in enumerate(zip(saved["bounds"].tolist(), saved["depths"].tolist(), strict=True)):
+        taken, free = (
+            np.flatnonzero(np.unpackbits(saved[key][k].astype(np.uint8))) for key in ("taken", "free")
+        )
+        state.frontier.push(Node(taken, free, bound, depth))
     return True
-
-
-def _encoded(text: str) -> NDArray[np.uint8]:
-    return np.frombuffer(text.encode(), dtype=np.uint8)
-
-
-def _decoded(array: NDArray[Any]) -> str:
-    return array.astype(np.uint8).tobytes().decode()
-
-
-def _packed(graph: Graph, sets: Iterable[Ints]) -> NDArray[np.uint8]:
-    rows = [np.packbits(graph.mask(vertices)) for vertices in sets]
-    return np.array(rows, dtype=np.uint8).reshape(len(rows), (graph.n + 7) // 8)
-
-
-def _unpacked(row: NDArray[Any]) -> Ints:
-    return np.flatnonzero(np.unpackbits(row.astype(np.uint8)))

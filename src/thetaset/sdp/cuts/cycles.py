@@ -28,7 +28,6 @@ _MAX_ORDER = {"th": 12, "ch": 8, "bd": 8, "vf": MAX_FACET_ORDER, "sh": 12}
 _INACTIVE_DUAL = 0.01
 _FORECAST_CYCLES = 5
 _FORECAST_SHARE = 0.75
-_BUNDLE_ITERATIONS = 15
 _MAX_CYCLES = 50
 _STALL_CYCLES = 3
 _SCHRIJVER_ITERATIONS = 300
@@ -50,13 +49,15 @@ class Tightening:
     schrijver: bool = False
     mosek: bool = False
     cycle_iterations: int = CYCLE_ITERATIONS
+    bundle_iterations: int = 15
 
     def __post_init__(self) -> None:
         largest = _MAX_ORDER[self.variant]
         if not 2 <= self.order <= largest:
             raise InputError(f"the order of the subgraphs must be 2 to {largest} here, not {self.order}")
-        if self.cycle_iterations < 1:
-            raise InputError(f"cycle_iterations must be 1 or more, not {self.cycle_iterations}")
+        for name in ("cycle_iterations", "bundle_iterations"):
+            if getattr(self, name) < 1:
+                raise InputError(f"{name} must be 1 or more, not {getattr(self, name)}")
 
     def cuts(self, subgraphs: Subgraphs, matrix: Floats, budget: Budget) -> Rows:
         """The facets or hyperplanes for subgraphs that a lifted matrix violates."""
@@ -75,13 +76,7 @@ class Tightening:
         return pool
 
     def solve(
-        self,
-        basis: Basis,
-        constraints: Added | None,
-        start: LiftedPoint,
-        goal: LiftedGoal,
-        budget: Budget,
-        bundle_iterations: int = _BUNDLE_ITERATIONS,
+        self, basis: Basis, added: Added | None, start: LiftedPoint, goal: LiftedGoal, budget: Budget
     ) -> LiftedPoint:
         """Solve the SDP with the constraints, whose multipliers are updated."""
         solver = solve_lifted
@@ -91,9 +86,9 @@ class Tightening:
             solver = solve_lifted_with_mosek
         # MOSEK takes its number of threads from BLAS, so that must stay at what the user asked for.
         with nullcontext() if self.mosek else one_blas_pool(basis.order):
-            if self.variant == "bd" and isinstance(constraints, Hulls) and constraints:
-                return solve_by_bundle(solver, basis, constraints, start, goal, budget, bundle_iterations)
-            return solver(basis, constraints, start, goal, budget)
+            if self.variant == "bd" and isinstance(added, Hulls) and added:
+                return solve_by_bundle(solver, basis, added, start, goal, budget, self.bundle_iterations)
+            return solver(basis, added, start, goal, budget)
 
 
 def tighten(

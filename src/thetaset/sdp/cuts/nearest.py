@@ -13,21 +13,6 @@ _STEPS_PER_ENTRY = 20
 
 
 @fast_kernel
-def project_all(
-    corners: Floats, stable: Bools, targets: Floats, metric: Floats, mixes: Floats, near_enough: float
-) -> Floats:
-    """Project each target on the hull of its stable corners, starting from its row of `mixes`.
-
-    A projection is given up at the first point of the hull that is closer than `near_enough`.
-    """
-    nearest, work, columns = np.empty_like(targets), _workspace(corners), corners.T.copy()
-    for block in range(len(targets)):
-        hull = (corners, columns, stable[block])
-        _project(hull, targets[block], metric, mixes[block], nearest[block], near_enough, work)
-    return nearest
-
-
-@fast_kernel
 def sweep_hulls(
     give: Floats, hulls: tuple[Ints, Floats, Bools], multipliers: Floats, mixes: Floats, values: Floats
 ) -> float:
@@ -37,7 +22,8 @@ def sweep_hulls(
     the sum of move² / give over all moves.
     """
     places, corners, stable = hulls
-    size, work, columns = places.shape[1], _workspace(corners), corners.T.copy()
+    size, most, columns = places.shape[1], places.shape[1] + 2, corners.T.copy()
+    work = np.empty(most, np.uint32), np.empty((most, most)), np.empty((2, most)), np.empty((3, len(corners)))
     target, metric, nearest = np.empty(size), np.empty(size), np.empty(size)
     moved = 0.0
     for block in range(len(places)):
@@ -47,7 +33,7 @@ def sweep_hulls(
             softest = max(softest, give[own[k]])
         for k in range(size):
             metric[k] = softest / give[own[k]] if own[k] else 0.0
-        _project((corners, columns, stable[block]), target, metric, mixes[block], nearest, 0.0, work)
+        _project((corners, columns, stable[block]), target, metric, mixes[block], nearest, work)
         for k in range(size):
             if own[k]:
                 multipliers[block, k] = (target[k] - nearest[k]) / give[own[k]]
@@ -57,20 +43,12 @@ def sweep_hulls(
 
 
 @fast_kernel
-def _workspace(corners: Floats) -> tuple[Ints, Floats, Floats, Floats]:
-    """Room for a corral, its Cholesky factor, two numbers for each member, and three for each corner."""
-    most = corners.shape[1] + 2
-    return np.empty(most, np.uint32), np.empty((most, most)), np.empty((2, most)), np.empty((3, len(corners)))
-
-
-@fast_kernel
 def _project(
     hull: tuple[Floats, Floats, Bools],
     target: Floats,
     metric: Floats,
     mix: Floats,
     nearest: Floats,
-    near_enough: float,
     work: tuple[Ints, Floats, Floats, Floats],
 ) -> None:
     """Keep a corral of affinely independent corners, and add the corner that lies most towards the target.
@@ -78,6 +56,7 @@ def _project(
     Corner s is ssᵀ for the set with the bits of s, so corners s and t have the inner product `norms[s & t]`.
     `factor` is the Cholesky factor of 1 + ⟨corner − target, corner − target⟩ over the corral, with its
     diagonal inverted, and `forward` solves factor · forward = 1. Their first `factored` rows are up to date.
+    `work` has room for the corral, the factor, two numbers for each member, and three for each corner.
     """
     (corners, columns, stable), (corral, factor, by_member, by_corner) = hull, work
     forward, goal = by_member[0], by_member[1]
@@ -131,7 +110,7 @@ def _project(
             for i in range(blocking, count - 1):
                 corral[i] = corral[i + 1]
             count, factored = count - 1, blocking
-        factored, squared, lowest, best = count, 0.0, -_TINY, -1
+        factored, lowest, best = count, -_TINY, -1
         for corner in range(len(mix)):
             heights[corner] = 0.0
         for k in range(size):
@@ -139,14 +118,13 @@ def _project(
             for i in range(count):
                 entry += mix[corral[i]] * corners[corral[i], k]
             nearest[k], slope = entry, metric[k] * (entry - target[k])
-            squared += slope * (entry - target[k])
             lowest += slope * entry
             for corner in range(len(mix)):
                 heights[corner] += slope * columns[k, corner]
         for corner in range(len(mix)):
             if heights[corner] < lowest and stable[corner] and mix[corner] == 0:
                 best, lowest = corner, heights[corner]
-        if best < 0 or count > size or best == added or squared < near_enough**2:
+        if best < 0 or count > size or best == added:
             return
         corral[count] = added = best
         count += 1

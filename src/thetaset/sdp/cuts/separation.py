@@ -31,13 +31,10 @@ def violated_subgraphs(
 
 def most_violated(candidates: Subgraphs, matrix: Floats, count: int, budget: Budget) -> Subgraphs:
     """Up to `count` violated candidates, by decreasing projection distance."""
-    distances, batch = np.zeros(len(candidates)), min(2**16 >> candidates.order, count // 2 + 1)
+    distances, batch = np.zeros(len(candidates)), 2**16 >> candidates.order
     for first in range(0, len(candidates), batch):
         if not budget.expired():
-            # A candidate that is nearer than `count` others is out, whatever its exact distance.
-            needed = float(np.partition(distances, -count)[-count]) if first >= count > 0 else 0.0
-            part = slice(first, first + batch)
-            distances[part] = candidates[part].distances(matrix, max(needed, MIN_VIOLATION))
+            distances[first : first + batch] = candidates[first : first + batch].distances(matrix)
     best = np.argsort(-distances, kind="stable")[:count]
     return candidates[best[distances[best] >= MIN_VIOLATION]]
 

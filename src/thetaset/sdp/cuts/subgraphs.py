@@ -13,7 +13,7 @@ import numpy as np
 
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Bools, Floats, Ints
-from thetaset.sdp.cuts.nearest import project_all
+from thetaset.sdp.cuts.nearest import sweep_hulls
 
 MIN_VIOLATION = 5e-5
 """A smaller projection distance, or excess over a facet, is put down to the SDP's inaccuracy."""
@@ -96,21 +96,24 @@ class Subgraphs:
         largest: Floats = values.max(axis=1, where=self.stable, initial=0.0)
         return largest
 
-    def nearest(self, targets: Floats, mixes: Floats | None = None, near_enough: float = 0.0) -> Floats:
-        """The projections (6) on STAB², in the Frobenius norm. `mixes` holds the λ, and is updated.
-
-        A target that is closer to STAB² than `near_enough` may get any point that close instead.
-        """
+    def nearest(self, targets: Floats, mixes: Floats | None = None) -> Floats:
+        """The projections (6) on STAB², in the Frobenius norm. `mixes` holds the λ, and is updated."""
         mixes = np.zeros(self.stable.shape) if mixes is None else mixes
-        metric = frobenius_metric(self.order)
-        return project_all(corners(self.order), self.stable, targets, metric, mixes, near_enough)
+        # One sweep projects exactly if the hulls share no value. Place 0 stands for an edge.
+        values, give = (
+            np.append(0.0, targets),
+            np.append(0, np.tile(1 / frobenius_metric(self.order), len(self))),
+        )
+        places = np.arange(1, len(values)).reshape(targets.shape)
+        sweep_hulls(give, (places, corners(self.order), self.stable), np.zeros(targets.shape), mixes, values)
+        return values[1:].reshape(targets.shape)
 
-    def offsets(self, matrix: Floats, near_enough: float = 0.0) -> Floats:
+    def offsets(self, matrix: Floats) -> Floats:
         """X_I − P_I, where P_I is the projection of a lifted matrix's X_I on STAB²."""
         targets = self.read(matrix)
-        return targets - self.nearest(targets, near_enough=near_enough)
+        return targets - self.nearest(targets)
 
-    def distances(self, matrix: Floats, near_enough: float = 0.0) -> Floats:
-        """The projection distance ‖X_I − P_I‖ of each subgraph, or a bound on it below `near_enough`."""
-        distances: Floats = np.sqrt(self.offsets(matrix, near_enough) ** 2 @ frobenius_metric(self.order))
+    def distances(self, matrix: Floats) -> Floats:
+        """The projection distance ‖X_I − P_I‖ of each subgraph."""
+        distances: Floats = np.sqrt(self.offsets(matrix) ** 2 @ frobenius_metric(self.order))
         return distances
