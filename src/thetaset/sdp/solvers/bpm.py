@@ -14,7 +14,7 @@ from thetaset.sdp.solvers.repair import offer_repaired_dual, offer_repaired_prim
 from thetaset.sdp.solvers.splitting import Pace, Point, points
 from thetaset.sdp.solvers.trace_form import TraceForm
 
-_PACE = Pace(run=None, memory=20)
+_PACE = Pace(run=None, memory=20, miss=0.6)
 _BLOCKS_FROM = 300
 """Below this order, diagonal blocks save less time than it takes to find them."""
 _MOST_STEPS = 100_000

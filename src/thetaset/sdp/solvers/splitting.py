@@ -33,8 +33,6 @@ SINGLE_PRECISION_ABOVE = 3e-5
 """The relative residual down to which eigendecompositions are in float32."""
 _FIRST_EXACT_STEPS = 6
 _LONGEST_RUN = 30
-_LINEARISATION_ERROR = 0.3
-"""The error of a run of linearised steps that is aimed at, relative to the residual."""
 
 
 @dataclass(frozen=True)
@@ -73,16 +71,17 @@ class LinearPart(Protocol):
 class Pace:
     """How the iteration is accelerated.
 
-    `run` linearised steps follow each eigendecomposition. With None, the next eigendecomposition shows how
-    good a run was, which sets the next one's length. Anderson acceleration remembers `memory` steps, and
-    moves a step by at most `trust`·‖X‖: where g is flat, it would leap out of sight. Steps are lengthened by
-    the factor `relaxation`, which is below 2.
+    `run` linearised steps follow each eigendecomposition. With None, the next eigendecomposition shows a
+    run's error, and the runs grow until that is the share `miss` of the residual. Anderson acceleration
+    remembers `memory` steps, and moves a step by at most `trust`·‖X‖: where g is flat, it would leap out of
+    sight. Steps are lengthened by the factor `relaxation`, which is below 2.
     """
 
     run: int | None
     memory: int
     trust: float = 0.2
     relaxation: float = 1.0
+    miss: float = 0.3
 
 
 def points(linear: LinearPart, state: Floats, pace: Pace) -> Iterator[Point]:
@@ -115,8 +114,8 @@ def points(linear: LinearPart, state: Floats, pace: Pace) -> Iterator[Point]:
             point, run = _exact(linear, previous.state + previous.residual, previous.error, steps), run // 4
         else:
             miss = norm(forecast.residual - point.residual) / (norm(point.residual) + 1e-300) + 1e-9
-            growth = min(2.0, max(0.5, math.sqrt(_LINEARISATION_ERROR / miss)))
-            run = min(_LONGEST_RUN, int(run * growth) + (miss < _LINEARISATION_ERROR))
+            growth = min(2.0, max(0.5, math.sqrt(pace.miss / miss)))
+            run = min(_LONGEST_RUN, int(run * growth) + (miss < pace.miss))
             if miss > 0.05:
                 anderson.skip()
 

@@ -32,7 +32,7 @@ class TraceForm:
         """The first W."""
         graph, pack = self.graph, self.packing.pack
         total, greedy = graph.weights.sum(), np.sum(graph.weights / (graph.degrees + 1))  # θ is between them
-        penalty = 2 / (graph.n * math.sqrt(total * greedy))
+        penalty = 4 / (graph.n * math.sqrt(total * greedy))
         if warm_start is None:
             roots = root_weights(graph)
             primal = np.outer(roots, roots * (greedy / total**2))
