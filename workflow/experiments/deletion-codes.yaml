@@ -1,5 +1,5 @@
-# The best bounds that we can certify on the two largest graphs of single-deletion codes. It takes up to six
-# core-hours and 12 GB of memory. α(1dc.2048) is 172, and 1dc.4096 is open between 316 and 320.
+# The best bounds that we can certify on the two largest graphs of single-deletion codes. It takes about an hour
+# of one core, and 8 GB of memory. α(1dc.2048) is 172, and 1dc.4096 is open between 316 and 320.
 name: deletion-codes
 title: Certified bounds for single-deletion codes
 certify: true
@@ -9,17 +9,16 @@ comparisons:
     title: 1dc.2048
     instances: [1dc.2048]
     bounds:
-      - {relaxation: lp, time_limit: 300}
-      - {relaxation: theta, time_limit: 300}
-      - {relaxation: schrijver, time_limit: 600}
-      - {relaxation: lovasz-schrijver, time_limit: 1200}
-      - {relaxation: lasserre, options: {basis: 6000}, time_limit: 4800}
+      - {relaxation: lp, time_limit: 60}
+      - {relaxation: theta, options: {tol: 1.0e-4}, time_limit: 300}
+      - {relaxation: schrijver, options: {tol: 1.0e-4}, time_limit: 300}
+      - {relaxation: lasserre, options: {basis: 5000}, time_limit: 900}
 
   length-12:
     title: 1dc.4096
     instances: [1dc.4096]
     bounds:
-      - {relaxation: lp, time_limit: 600}
-      - {relaxation: theta, options: {tol: 1.0e-4}, time_limit: 1800}
-      - {relaxation: schrijver, options: {tol: 1.0e-4}, time_limit: 2400}
-      - {relaxation: lasserre, options: {basis: 8000}, time_limit: 8400}
+      - {relaxation: lp, time_limit: 120}
+      - {relaxation: theta, options: {tol: 1.0e-4}, time_limit: 600}
+      - {relaxation: schrijver, options: {tol: 1.0e-4}, time_limit: 1200}
+      - {relaxation: lasserre, options: {basis: 6000}, time_limit: 1200}

@@ -25,6 +25,7 @@ _SHARES = (0.15, 0.3, 0.5, 0.75, 1.0)
 """The shares of the room for pairs that the stages fill."""
 _STAGE_STEPS, _ALL_STEPS = 40, 170
 """The steps of each stage but the last, and what a whole solve costs in steps on the last basis."""
+_MOST_FIRST_STEPS = 600
 _DROPPED = 0.15
 _SECONDS_WITHOUT_LIMIT = 10
 _CANDIDATES_PER_ROW, _NEIGHBOURS = 12, 40
@@ -51,14 +52,17 @@ def lasserre(
     solver.on_vertices()
     if solver.form and order > least:
         pairs = _Pairs(solver.form.basis)
+        # Steps towards θ′ are cheap, and a large basis can take longer than the time limit to get as low.
+        steps = min(_STAGE_STEPS * (order / least) ** 2, _MOST_FIRST_STEPS)
         for share in _SHARES if order < whole else (1.0,):
-            solver.run(_STAGE_STEPS)
+            solver.run(steps)
             if not solver.may_go_on():
                 break
             old, point = solver.form.basis, solver.point
             primal, dual = solver.form.unscaled(point.primal, point.primal - point.state)
             chosen = pairs.chosen(old, solver.lifted(), dual, int(share * (order - least)))
             solver.use(chosen, partial(_carried_over, old, primal, dual))
+            steps = _STAGE_STEPS
     return solver.result()
 
 
