@@ -6,8 +6,8 @@ vertex for each cycle that is stable itself. This only finds sets, so no bound r
 
 import numpy as np
 
+from thetaset.combinatorics.automorphisms import automorphisms
 from thetaset.combinatorics.greedy import greedy_stable_set
-from thetaset.combinatorics.orbits import best_orbit
 from thetaset.graph import Graph
 from thetaset.methods.auto.piece import Piece
 from thetaset.methods.heuristics.local_search import SLICE, LocalSearch
@@ -24,7 +24,7 @@ _HIGHEST_POWER = 1000
 def search_by_symmetry(piece: Piece, seed: int, budget: Budget) -> None:
     """Try one random automorphism after another, each for as long as its set is improving."""
     graph, rng = piece.graph, np.random.default_rng(seed)
-    _, pool = best_orbit(graph, np.ones(graph.n, dtype=bool), graph.weights, budget)
+    pool = automorphisms(graph, budget)
     walker, useless, trials = np.arange(graph.n), 0, 0
     while pool and useless < _PATIENCE and not budget.expired():
         # Product replacement: the pool keeps generating the same group, and the walker roams all over it.
