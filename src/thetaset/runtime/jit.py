@@ -17,6 +17,8 @@ with clock.paused():
     from numba.core import event
     from numba.extending import register_jitable
 
+    numba.typeof(np.zeros(1))  # the first look at an array loads more modules
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "fastmath": False}

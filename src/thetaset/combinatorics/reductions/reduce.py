@@ -34,9 +34,9 @@ _DENSE, _HIGH_DEGREE = 0.2, 400
 """Above this density or mean degree, a rule costs about as much as the whole graph at every vertex."""
 _TIGHTER = 0.98
 """A bound below this share of another is clearly lower."""
-_WORTH_ASYMMETRY = 0.8
-"""A round that is cut short breaks the symmetries that a dense graph without weights is likely to have. It is
-undone if more than this share is left."""
+_WORTH_KEEPING, _WORTH_ASYMMETRY = 0.98, 0.8
+"""A round that is cut short on a dense graph is undone if more than this share is left. Without weights, the
+second share holds, since the round breaks the graph's symmetries."""
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,8 @@ class Reduction:
                         s, stage_rules & allowed, degree, s.tally[linked.WORK] + _SLICE
                     )
         kept = np.flatnonzero(s.weight)
-        spoils_symmetry = is_dense and status == rules.PAUSED and not graph.weighted
-        if len(kept) < graph.n * (_WORTH_ASYMMETRY if spoils_symmetry else 1):
+        share = _WORTH_KEEPING if graph.weighted else _WORTH_ASYMMETRY
+        if len(kept) < graph.n * (share if is_dense and status == rules.PAUSED else 1):
             s.note[kept] = np.arange(len(kept))
             edges = np.empty((s.degree[kept].sum() // 2, 2), dtype=np.int32)
             _list_edges(s, edges)

@@ -14,7 +14,7 @@ from thetaset.methods.problem import Outcome, Problem, Progress
 from thetaset.runtime.budget import Budget
 
 NAME = "tree search"
-_STEPS, _WEIGHTED_STEPS = 2_000_000, 12_000_000
+_STEPS, _WEIGHTED_STEPS = 3_000_000, 12_000_000
 """A hundredth of a second, and more for a small graph with weights, where the others seldom do better."""
 _LARGEST = 1000
 """The largest order of a piece that gets the search."""

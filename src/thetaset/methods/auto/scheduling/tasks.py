@@ -42,7 +42,7 @@ _LARGEST_THETA = 2500
 _ROUGH_THETA, _SYMMETRIC_THETA = 10, 1.5
 """The eigendecompositions that a rough θ takes as long as, in general and on a very symmetric graph."""
 _LARGEST_SYMMETRIC = 1_000_000
-_SLICE, _WALK_SLICE = 5_000_000, 40_000_000
+_SLICE, _WALK_SLICE = 2_000_000, 16_000_000
 """The steps of a local search between two looks at the clock, and the cheaper ones of a `GroupWalk`."""
 _IMPORTING = threading.Lock()
 _SURVIVABLE = (SearchFailure, MemoryError, InputError, np.linalg.LinAlgError)
@@ -73,7 +73,7 @@ def tasks_for(piece: Piece, seed: int, threads: int, seconds: float = math.inf) 
     if n <= _LARGEST_SAT[0] and m <= _LARGEST_SAT[1]:
         tasks.append(task("MaxSAT", 0.04 + 2e-6 * m, _once_near if is_large else _late))
     if m <= _LARGEST_SYMMETRIC:
-        tasks.append(task(SYMMETRIC, 1 + 1e-6 * m))
+        tasks.append(task(SYMMETRIC, 0.4 + 1e-6 * m))
     tasks += elimination_tasks(piece)
     if n <= _LARGEST_THETA and cost.bpm_bytes(n) < available_memory() / 4:
         tasks.append(_in_time(piece, task("theta", 0.2 + 5 * cost.eigen_seconds(n)), seconds))

@@ -14,7 +14,8 @@ from dataclasses import dataclass
 
 from thetaset.runtime.budget import Budget, clock
 
-_TURN_SECONDS = 0.02
+_FIRST_TURN_SECONDS, _TURN_SECONDS = 0.005, 0.02
+"""A task's turns grow from the first length to the second, since many pieces are settled after a few."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class TaskBudget(Budget):
         return super().remaining() <= 0 or not self.task.wanted()
 
     def remaining(self) -> float:
-        if clock.now() >= self.since + _TURN_SECONDS and not self.over:
+        if clock.now() >= self.since + min(_FIRST_TURN_SECONDS + self.used, _TURN_SECONDS) and not self.over:
             self._scheduler.rotate(self)
         return 0.0 if self.over else super().remaining()
 
