@@ -4,11 +4,12 @@ A vertex is deleted by setting its weight to 0; arcs to it are unlinked when a w
 New vertices get new numbers. `following[v]` is vertex v's first arc, and arc 0 ends a list.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
 from thetaset.combinatorics.reductions.trail import record
+from thetaset.combinatorics.workspace import PerVertex, new_workspace
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import inlined, inner
@@ -24,6 +25,10 @@ LOCAL = 62
 REACH = 20_000
 """The most arcs that a rule walks or makes at one vertex, so that hubs do not make the work quadratic."""
 
+_Local: TypeAlias = Annotated[
+    Ints, "for a struction: by neighbour, heavy set, or depth of the search for those"
+]
+
 
 class Linked(NamedTuple):
     """The graph, the queue of vertices to look at again, the trail, and the rules' scratch space."""
@@ -32,22 +37,20 @@ class Linked(NamedTuple):
     following: Ints
     target: Ints
     trail: Ints
-    # by vertex
-    weight: Ints
-    mark: Ints
-    note: Ints  # what the rule at work knows about a marked vertex
-    around: Ints
-    degree: Ints
-    queue: Ints
-    is_queued: Ints
-    # for a struction: by neighbour, by heavy set, and by depth of the search for those
-    rows: Ints
-    sets: Ints
-    set_weights: Ints
-    set_vertices: Ints
-    path_candidates: Ints
-    path_members: Ints
-    path_weights: Ints
+    weight: PerVertex
+    mark: PerVertex
+    note: PerVertex  # what the rule at work knows about a marked vertex
+    around: PerVertex
+    degree: PerVertex
+    queue: PerVertex
+    is_queued: PerVertex
+    rows: _Local
+    sets: _Local
+    set_weights: _Local
+    set_vertices: _Local
+    path_candidates: _Local
+    path_members: _Local
+    path_weights: _Local
 
 
 def new_linked(graph: Graph, weights: Ints) -> Linked:
@@ -56,33 +59,13 @@ def new_linked(graph: Graph, weights: Ints) -> Linked:
     slots = n + n // 2 + 2 * LOCAL
     end = slots + len(targets)  # the arcs are numbered after the vertices
     arcs = min(end + graph.m + 4 * n + 5 * REACH, 2**31 - 1)
-    trail = 12 * n + 50_000
-
-    def zeros(size: int) -> Ints:
-        return np.zeros(size, dtype=np.int64)
-
-    s = Linked(
-        tally=zeros(WORK + 1),
-        following=np.zeros(arcs, dtype=np.int32),
-        target=np.zeros(arcs, dtype=np.int32),
-        trail=zeros(trail),
-        weight=zeros(slots),
-        mark=zeros(slots),
-        note=zeros(slots),
-        around=zeros(slots),
-        degree=zeros(slots),
-        queue=zeros(slots),
-        is_queued=zeros(slots),
-        rows=zeros(LOCAL),
-        sets=zeros(LOCAL),
-        set_weights=zeros(LOCAL),
-        set_vertices=zeros(LOCAL),
-        path_candidates=zeros(LOCAL + 1),
-        path_members=zeros(LOCAL + 1),
-        path_weights=zeros(LOCAL + 1),
+    tally, trail = np.zeros(WORK + 1, dtype=np.int64), np.zeros(12 * n + 50_000, dtype=np.int64)
+    following, target = np.zeros((2, arcs), dtype=np.int32)
+    s = new_workspace(
+        Linked, slots, {_Local: LOCAL + 1}, tally=tally, following=following, target=target, trail=trail
     )
     s.tally[[VERTICES, ARCS, TOTAL]] = n, end, weights.sum()
-    s.tally[[SLOTS, ARC_LIMIT, TRAIL_LIMIT]] = slots, arcs, trail
+    s.tally[[SLOTS, ARC_LIMIT, TRAIL_LIMIT]] = slots, arcs, len(trail)
     s.target[slots:end], s.following[slots:end] = targets, np.arange(slots + 1, end + 1, dtype=np.int32)
     linked = np.flatnonzero(graph.degrees)
     s.following[linked], s.following[slots + starts[linked + 1] - 1] = slots + starts[linked], 0

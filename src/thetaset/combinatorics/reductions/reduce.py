@@ -32,8 +32,6 @@ _CROWN_FROM = 256
 """Smaller graphs are searched in less time than the flow takes to load."""
 _DENSE, _HIGH_DEGREE = 0.2, 400
 """Above this density or mean degree, a rule costs about as much as the whole graph at every vertex."""
-_TIGHTER = 0.98
-"""A bound below this share of another is clearly lower."""
 _WORTH_KEEPING, _WORTH_ASYMMETRY = 0.98, 0.8
 """A round that is cut short on a dense graph is undone if more than this share is left. Without weights, the
 second share holds, since the round breaks the graph's symmetries."""
@@ -152,8 +150,7 @@ class Reduction:
 def reduce_graph(graph: Graph, weights: Ints, budget: Budget) -> Reduction:
     """Reduce a graph with these positive integer weights.
 
-    Folds that add edges come last, and are kept only if the vertices fall by more than the edges rise,
-    or if, on a weighted graph, the cliques that they make give a clearly lower bound.
+    Folds that add edges come last, and are kept only if the vertices fall by more than the edges rise.
     """
     plain = Reduction(
         graph if np.array_equal(graph.weights, weights) else graph.with_weights(weights), weights
@@ -166,15 +163,7 @@ def reduce_graph(graph: Graph, weights: Ints, budget: Budget) -> Reduction:
     grown.apply_rules(budget, rules.FOLD | rules.GROWTH)
     if grown.graph.n < plain.graph.n - plain.graph.n // 200:
         grown.repeat(budget, ALL_RULES)
-    if grown.graph.n * grown.graph.m <= plain.graph.n * plain.graph.m:
-        return grown
-    if not plain.graph.weighted or grown.graph.n == plain.graph.n or budget.expired():
-        return plain
-    return grown if _first_bound(grown) < _TIGHTER * _first_bound(plain) else plain
-
-
-def _first_bound(reduction: Reduction) -> int:
-    return reduction.gained + int(greedy_cover(reduction.graph, reduction.weights).shares.sum())
+    return min(grown, plain, key=lambda reduction: reduction.graph.n * reduction.graph.m)
 
 
 @kernel

@@ -42,6 +42,7 @@ from thetaset.combinatorics.tree import counting, scanning
 from thetaset.combinatorics.tree.counting import CountedClauses
 from thetaset.combinatorics.tree.log import ProofLog, begin_cover, is_cover_full, write_clique, write_conflict
 from thetaset.combinatorics.tree.scanning import ScannedClauses
+from thetaset.combinatorics.workspace import PerVertex, VertexSet, new_workspace
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import inlined, inner, lowest_bit, shifted, without_lowest
 
@@ -58,26 +59,17 @@ class CliqueChoice(NamedTuple):
 
     tally: Ints
     steps: Ints  # one number, shared by all workspaces of a search: its elementary steps so far
-    covered: Ints  # by vertex: its covered weight if that is not all of it, else 0; all 0 between nodes
-    members: Ints  # the vertices of the clique that is being grown
-    # sets of vertices
-    clique: Ints  # `members` as a set; only the words that `scanning` reads are valid
-    candidates: Ints  # those that could still join the clique, in those same words
-    left: Ints  # those that are neither covered in full nor branches
+    covered: PerVertex  # its covered weight if that is not all of it, else 0; all 0 between nodes
+    members: PerVertex  # the vertices of the clique that is being grown
+    clique: VertexSet  # `members` as a set; only the words that `scanning` reads are valid
+    candidates: VertexSet  # those that could still join the clique, in those same words
+    left: VertexSet  # those that are neither covered in full nor branches
 
 
 def new_cover(n: int, steps: Ints) -> CliqueChoice:
     """A workspace for graphs of up to n vertices."""
-    words = max((n + 63) // 64, scanning.WORDS)
-    return CliqueChoice(
-        tally=np.array([0, n + 1], dtype=np.int64),
-        steps=steps,
-        covered=np.zeros(n, dtype=np.int64),
-        members=np.zeros(n, dtype=np.int64),
-        clique=np.zeros(words, dtype=np.int64),
-        candidates=np.zeros(scanning.WORDS, dtype=np.int64),
-        left=np.zeros(words, dtype=np.int64),
-    )
+    tally = np.array([0, n + 1], dtype=np.int64)
+    return new_workspace(CliqueChoice, max(n, 64 * scanning.WORDS), {}, tally=tally, steps=steps)
 
 
 @inlined

@@ -6,12 +6,13 @@ work is proportional to the literals that become false, which suits sparse graph
 A literal is a vertex v ≥ 0, or ~r for the relaxation literal r. An *entry* is a vertex's place in a clause.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
 from thetaset.combinatorics.bitsets import BitGraph, add, copy, discard, has
 from thetaset.combinatorics.tree.log import CLOSE, ProofLog, is_cover_full, move_tail, put, write_case
+from thetaset.combinatorics.workspace import PerVertex, VertexSet, new_workspace
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import inlined, inner, lowest_bit, shifted, without_lowest
 
@@ -27,84 +28,55 @@ _CLAUSES_PER_VERTEX = 2
 _ENTRIES_PER_VERTEX = 62
 """In how many clauses a vertex may lie on average. Only weights that differ widely come near it."""
 
+_PerEntry: TypeAlias = Annotated[Ints, "one for each entry"]
+_PerClause: TypeAlias = Annotated[Ints, "one for each clause"]
+_PerRelaxation: TypeAlias = Annotated[Ints, "one for each relaxation literal"]
+
 
 class CountedClauses(NamedTuple):
     """The workspace."""
 
     tally: Ints
     steps: Ints  # see `CliqueChoice`
-    # by vertex
-    newest_entry: Ints
-    reason: Ints  # the clause whose propagation made it false; _NONE for a vertex that is supposed taken
-    # by entry
-    vertex: Ints
-    clause: Ints
-    older_entry: Ints  # of the same vertex
-    # by clause
-    start: Ints  # its first entry
-    weight: Ints
-    size: Ints  # the number of its literals
-    open: Ints  # the number of its open literals
-    saved_open: Ints
-    newest_relaxation: Ints
-    visited: Ints  # the last explanation that reached it
-    is_involved: Ints
-    # by relaxation literal
-    relaxed_clause: Ints
-    older_relaxation: Ints  # of the same clause
-    group_start: Ints  # the literals of its conflict are numbered from here
-    group_end: Ints
-    relaxation_reason: Ints  # as `reason`, or _OPEN
+    newest_entry: PerVertex
+    reason: PerVertex  # the clause whose propagation made it false; _NONE for a vertex supposed taken
+    vertex: _PerEntry
+    clause: _PerEntry
+    older_entry: _PerEntry  # of the same vertex
+    start: _PerClause  # its first entry
+    weight: _PerClause
+    size: _PerClause  # the number of its literals
+    open: _PerClause  # the number of its open literals
+    saved_open: _PerClause
+    newest_relaxation: _PerClause
+    visited: _PerClause  # the last explanation that reached it
+    is_involved: _PerClause
+    relaxed_clause: _PerRelaxation
+    older_relaxation: _PerRelaxation  # of the same clause
+    group_start: _PerRelaxation  # the literals of its conflict are numbered from here
+    group_end: _PerRelaxation
+    relaxation_reason: _PerRelaxation  # as `reason`, or _OPEN
     # lists
-    queue: Ints  # the clauses that were propagated, in that order, and then those that wait
-    chain: Ints  # the clauses of the last explanation
-    involved: Ints
-    false_relaxations: Ints
-    # sets of vertices
-    listed: Ints  # in some clause, and not branches
-    alive: Ints  # listed, and not false
-    saved_alive: Ints
+    queue: _PerClause  # the clauses that were propagated, in that order, and then those that wait
+    chain: _PerClause  # the clauses of the last explanation
+    involved: _PerClause
+    false_relaxations: _PerRelaxation
+    listed: VertexSet  # in some clause, and not branches
+    alive: VertexSet  # listed, and not false
+    saved_alive: VertexSet
 
 
 def new_counted_clauses(n: int, probes: int, widest_probe: int, steps: Ints) -> CountedClauses:
     """A workspace for graphs of up to n vertices."""
     max_clauses, max_entries = _CLAUSES_PER_VERTEX * n, _ENTRIES_PER_VERTEX * n
     # The clause that fills the workspace may pass the limit by its vertices, or by one literal per clause.
-    clauses, entries, relaxations = max_clauses + 1, max_entries + n, max_entries + max_clauses
-    words = (n + 63) // 64
-
-    def zeros(length: int) -> Ints:
-        return np.zeros(length, dtype=np.int64)
-
-    return CountedClauses(
-        tally=np.array([0, 0, 0, 0, 0, 0, probes, widest_probe, max_clauses, max_entries], dtype=np.int64),
-        steps=steps,
-        newest_entry=zeros(64 * words),
-        reason=zeros(n),
-        vertex=zeros(entries),
-        clause=zeros(entries),
-        older_entry=zeros(entries),
-        start=zeros(clauses),
-        weight=zeros(clauses),
-        size=zeros(clauses),
-        open=zeros(clauses),
-        saved_open=zeros(clauses),
-        newest_relaxation=zeros(clauses),
-        visited=zeros(clauses),
-        is_involved=zeros(clauses),
-        relaxed_clause=zeros(relaxations),
-        older_relaxation=zeros(relaxations),
-        group_start=zeros(relaxations),
-        group_end=zeros(relaxations),
-        relaxation_reason=zeros(relaxations),
-        queue=zeros(clauses),
-        chain=zeros(clauses),
-        involved=zeros(clauses),
-        false_relaxations=zeros(relaxations),
-        listed=zeros(words),
-        alive=zeros(words),
-        saved_alive=zeros(words),
-    )
+    lengths = {
+        _PerClause: max_clauses + 1,
+        _PerEntry: max_entries + n,
+        _PerRelaxation: max_entries + max_clauses,
+    }
+    tally = np.array([0, 0, 0, 0, 0, 0, probes, widest_probe, max_clauses, max_entries], dtype=np.int64)
+    return new_workspace(CountedClauses, (n + 63) // 64 * 64, lengths, tally=tally, steps=steps)
 
 
 @inlined

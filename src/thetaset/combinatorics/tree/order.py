@@ -9,6 +9,7 @@ import numpy as np
 
 from thetaset.combinatorics.bitsets import BitGraph, count, fill, list_members
 from thetaset.combinatorics.tree.reduce import NodeGraph
+from thetaset.combinatorics.workspace import PerVertex, new_workspace
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import highest_bit, inlined, inner, lowest_bit, shifted, without_lowest
 
@@ -23,26 +24,20 @@ _PLACED = -1
 class Ordering(NamedTuple):
     """The workspace. The free vertices are numbered from 0 as *members*."""
 
-    member_of: Ints  # by vertex
+    member_of: PerVertex
     # by member
-    vertices: Ints
+    vertices: PerVertex
     keys: Ints  # its unplaced neighbours times its stride, plus its own number in the low bits
     strides: Ints
     rows: Ints  # the set of the places of its neighbours; word k of member i lies at k · size + i
-    # by place
-    placed: Ints  # the member
+    placed: PerVertex  # by place: the member
 
 
 def new_ordering(n: int) -> Ordering:
     """A workspace for graphs of up to n vertices."""
-    return Ordering(
-        member_of=np.zeros(n, dtype=np.int64),
-        vertices=np.zeros(n, dtype=np.int64),
-        keys=np.zeros(n + _BLOCK, dtype=np.int32),
-        strides=np.zeros(n, dtype=np.int32),
-        rows=np.zeros(n * ((n + 63) // 64), dtype=np.int64),
-        placed=np.zeros(n, dtype=np.int64),
-    )
+    keys, strides = np.zeros((2, n + _BLOCK), dtype=np.int32)
+    rows = np.zeros(n * ((n + 63) // 64), dtype=np.int64)
+    return new_workspace(Ordering, n, {}, keys=keys, strides=strides, rows=rows)
 
 
 @inner

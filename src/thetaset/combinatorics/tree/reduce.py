@@ -20,6 +20,7 @@ from thetaset.combinatorics.tree.log import (
     write_clique,
     write_cover,
 )
+from thetaset.combinatorics.workspace import PerVertex, VertexSet, new_workspace
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.intrinsics import inlined, inner, lowest_bit, popcount, shifted, without_lowest
 
@@ -39,29 +40,21 @@ class NodeGraph(NamedTuple):
     tally: Ints
     steps: Ints  # see `CliqueChoice`
     rows: Ints
-    weights: Ints
-    names: Ints
+    weights: PerVertex
+    names: PerVertex
     trail: Ints  # of the whole path from the root, branching included
-    pending: Ints  # the set of vertices whose neighbourhood has changed
-    around: Ints  # the list of the neighbours of the vertex that is being examined
-    missed: Ints  # for each of those, how many of the others it is not adjacent to
+    pending: VertexSet  # the set of vertices whose neighbourhood has changed
+    around: PerVertex  # the list of the neighbours of the vertex that is being examined
+    missed: PerVertex  # for each of those, how many of the others it is not adjacent to
 
 
 def new_node_graph(n: int, max_degree: int, steps: Ints) -> NodeGraph:
     """A workspace for graphs of up to n vertices."""
     words, trail_limit = (n + 63) // 64, _STEP * _STEPS_PER_VERTEX * n
     last_fold, branchings = _STEP * (2 * n + 1), _STEP * n
-    return NodeGraph(
-        tally=np.array([0, 0, 0, trail_limit, max_degree], dtype=np.int64),
-        steps=steps,
-        rows=np.zeros(n * words, dtype=np.int64),
-        weights=np.zeros(n, dtype=np.int64),
-        names=np.zeros(n, dtype=np.int64),
-        trail=np.zeros(trail_limit + last_fold + branchings, dtype=np.int64),
-        pending=np.zeros(words, dtype=np.int64),
-        around=np.zeros(n, dtype=np.int64),
-        missed=np.zeros(n, dtype=np.int64),
-    )
+    tally = np.array([0, 0, 0, trail_limit, max_degree], dtype=np.int64)
+    rows, trail = np.zeros(n * words, np.int64), np.zeros(trail_limit + last_fold + branchings, np.int64)
+    return new_workspace(NodeGraph, n, {}, tally=tally, steps=steps, rows=rows, trail=trail)
 
 
 @inlined
