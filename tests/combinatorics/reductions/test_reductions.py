@@ -17,6 +17,7 @@ from thetaset.instances import generate
 from thetaset.runtime.budget import Budget
 
 RULES = {
+    "simplicial": rules.SIMPLICIAL,
     "fold": rules.FOLD,
     "growing fold": rules.FOLD | rules.GROWTH,
     "domination": rules.DOMINATION,
@@ -59,9 +60,9 @@ def test_a_rule_alone_agrees_with_brute_force(rule):
 @pytest.mark.parametrize(
     ("rule", "graph", "left"),
     [
-        ("fold", nx.path_graph(9), 0),
-        ("fold", nx.complete_graph(63), 0),
-        ("all", nx.complete_graph(100), 0),
+        ("simplicial", nx.path_graph(9), 0),
+        ("simplicial", nx.complete_graph(100), 0),
+        ("simplicial", nx.cycle_graph(9), 9),
         ("fold", nx.cycle_graph(9), 0),
         ("domination", nx.complete_graph(5), 1),
         ("crown", nx.grid_2d_graph(6, 6), 0),

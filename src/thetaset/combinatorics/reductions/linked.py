@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
-from thetaset.combinatorics.reductions.trail import record
+from thetaset.combinatorics.reductions.trail import ALWAYS, record
 from thetaset.combinatorics.workspace import PerVertex, new_workspace
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Ints
@@ -154,3 +154,39 @@ def lighten(s: Linked, vertex: int, amount: int) -> None:
         s.degree[other] -= 1
         enqueue(s, other)
         arc = after(s, arc)
+
+
+@inlined
+def mark_neighbors(s: Linked, vertex: int) -> None:
+    """List the neighbours in `around`, give them a new stamp, and note their places."""
+    s.tally[STAMP] += 1
+    s.tally[WORK] += s.degree[vertex]
+    arc, place = after(s, vertex), 0
+    while arc:
+        other = end_of(s, arc)
+        s.around[place], s.mark[other], s.note[other] = other, s.tally[STAMP], place
+        arc, place = after(s, arc), place + 1
+
+
+@inlined
+def busiest_neighbor(s: Linked, degree: int) -> int:
+    """The place in `around` of the neighbour with the longest list, which a rule need not walk."""
+    busiest = 0
+    for place in range(degree):
+        if s.degree[s.around[place]] > s.degree[s.around[busiest]]:
+            busiest = place
+    return busiest
+
+
+@inner
+def charge_neighborhood(s: Linked, vertex: int, degree: int) -> None:
+    """Gain the vertex's weight, and take it off the vertex and off its neighbours in `around`.
+
+    The vertex will be in the set, unless a step that was recorded just before takes it out.
+    """
+    weight = s.weight[vertex]
+    record_step(s, vertex, ALWAYS, 1)
+    s.tally[GAINED] += weight
+    lighten(s, vertex, weight)
+    for place in range(degree):
+        lighten(s, s.around[place], weight)

@@ -1,4 +1,8 @@
-"""Shrinking a graph by all the reductions in turn, and mapping a set of the result back."""
+"""Shrinking a graph by all the reductions in turn, and mapping a set of the result back.
+
+A checkpoint knows its pieces by their digests. So if a change here leaves another graph, or numbers it in
+another way, the searches that earlier releases saved for that graph start again.
+"""
 
 from __future__ import annotations
 
@@ -16,11 +20,12 @@ from thetaset.runtime.budget import Budget
 from thetaset.runtime.intrinsics import pointers
 from thetaset.runtime.jit import kernel
 
-ALL_RULES = rules.FOLD | rules.DOMINATION | rules.GROWTH
+ALL_RULES = rules.SIMPLICIAL | rules.FOLD | rules.DOMINATION | rules.GROWTH
 _ANY = 1 << 40
 _STAGES = (
-    (rules.FOLD, 2, 2),
-    (rules.DOMINATION, _ANY, _ANY),
+    (rules.SIMPLICIAL, 2, 2),
+    (rules.SIMPLICIAL | rules.FOLD, 2, 2),
+    (rules.SIMPLICIAL | rules.DOMINATION, _ANY, _ANY),
     (ALL_RULES, 4, 4),
     (ALL_RULES, linked.LOCAL, _ANY),
 )
@@ -30,11 +35,12 @@ _SLICE = 2_000_000
 _ROUNDS = 40
 _CROWN_FROM = 256
 """Smaller graphs are searched in less time than the flow takes to load."""
-_DENSE, _HIGH_DEGREE = 0.2, 400
-"""Above this density or mean degree, a rule costs about as much as the whole graph at every vertex."""
-_WORTH_KEEPING, _WORTH_ASYMMETRY = 0.98, 0.8
-"""A round that is cut short on a dense graph is undone if more than this share is left. Without weights, the
-second share holds, since the round breaks the graph's symmetries."""
+_DENSE, _HIGH_DEGREE, _LEAST_PROGRESS = 0.2, 400, 0.01
+"""Above this density or mean degree, each instalment of work must delete this share of the vertices."""
+_TIGHTER = 0.98
+"""A bound below this share of another is clearly lower."""
+_WORTH_ASYMMETRY = 0.8
+"""A round that is cut short breaks the graph's symmetries. It is undone if more than this share is left."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,30 @@ class _Round:
     size: int
     kept: Ints
     trail: Ints
+
+
+class _Allowance:
+    """The work that one round of the rules may do, counted in arcs walked.
+
+    On a dense graph a rule costs about as much as the whole graph at every vertex, and the tree search
+    is usually quicker. So there the work goes on only while each instalment deletes enough vertices.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._limit = 200 * (graph.n + graph.m) + 50_000_000
+        is_dense = graph.density > _DENSE or 2 * graph.m > _HIGH_DEGREE * graph.n
+        self._instalment = 4 * graph.m + 3_000_000 if is_dense else self._limit
+        self._paid, self._vertices = self._instalment, graph.n
+        self.was_cut_short = False
+
+    def lasts(self, s: linked.Linked) -> bool:
+        if s.tally[linked.WORK] >= self._paid:
+            left = int(np.count_nonzero(s.weight))
+            if left < (1 - _LEAST_PROGRESS) * self._vertices:
+                self._paid, self._vertices = int(s.tally[linked.WORK]) + self._instalment, left
+            else:
+                self.was_cut_short = self._paid < self._limit
+        return bool(s.tally[linked.WORK] < min(self._paid, self._limit))
 
 
 @dataclass
@@ -73,30 +103,30 @@ class Reduction:
             vertices = np.flatnonzero(np.isin(step.kept, vertices))
         return vertices
 
-    def apply_rules(self, budget: Budget, allowed: int = ALL_RULES, most_neighbors: int = _ANY) -> None:
+    def apply_rules(self, budget: Budget, allowed: int = ALL_RULES) -> None:
         """One round of the local rules. Its work is bounded by a multiple of the graph's size."""
-        graph, status = self.graph, rules.DONE
-        if not graph.n or budget.expired():
+        if not self.graph.n or budget.expired():
             return
-        s = linked.new_linked(graph, self.weights)
-        is_dense = graph.density > _DENSE or 2 * graph.m > _HIGH_DEGREE * graph.n
-        work = 4 * graph.m + 3_000_000 if is_dense else 200 * (graph.n + graph.m) + 50_000_000
-        for stage_rules, first_degree, later_degree in _STAGES:
-            if status == rules.DONE and stage_rules & allowed:
-                linked.enqueue_up_to(s, min(first_degree, most_neighbors))
-                status, degree = rules.PAUSED, min(later_degree, most_neighbors)
-                while status == rules.PAUSED and s.tally[linked.WORK] < work and not budget.expired():
-                    status = rules.apply_rules(
-                        s, stage_rules & allowed, degree, s.tally[linked.WORK] + _SLICE
-                    )
+        s = linked.new_linked(self.graph, self.weights)
+        allowance = _Allowance(self.graph)
+        for stage_rules, first_degree, degree in _STAGES:
+            if not stage_rules & allowed:
+                continue
+            linked.enqueue_up_to(s, first_degree)
+            status = rules.PAUSED
+            while status == rules.PAUSED and allowance.lasts(s) and not budget.expired():
+                status = rules.apply_rules(s, stage_rules & allowed, degree, s.tally[linked.WORK] + _SLICE)
+            if status != rules.DONE:
+                break
         kept = np.flatnonzero(s.weight)
-        share = _WORTH_KEEPING if graph.weighted else _WORTH_ASYMMETRY
-        if len(kept) < graph.n * (share if is_dense and status == rules.PAUSED else 1):
+        if allowance.was_cut_short and len(kept) > _WORTH_ASYMMETRY * self.graph.n:
+            return
+        if self._is_worth_rebuilding(len(kept), int(s.degree[kept].sum()) // 2):
             s.note[kept] = np.arange(len(kept))
             edges = np.empty((s.degree[kept].sum() // 2, 2), dtype=np.int32)
             _list_edges(s, edges)
             trail = s.trail[: s.tally[linked.TRAIL_END]].copy()
-            step = _Round(graph.n, int(s.tally[linked.VERTICES]), kept, trail)
+            step = _Round(self.graph.n, int(s.tally[linked.VERTICES]), kept, trail)
             self._advance(step, edges, s.weight[kept], int(s.tally[linked.GAINED]))
 
     def remove_crowns(self, budget: Budget) -> None:
@@ -140,6 +170,10 @@ class Reduction:
             greedy_cover(graph, self.weights).shares.sum()
         )
 
+    def _is_worth_rebuilding(self, n: int, m: int) -> bool:
+        """Any gain is taken, but for a very small one on a very large graph."""
+        return n < self.graph.n and (m < 1_000_000 or n + m < 0.998 * (self.graph.n + self.graph.m))
+
     def _advance(self, step: _Round, edges: Ints, weights: Ints, gained: int) -> None:
         self._rounds.append(step)
         self._crownless &= len(weights) > 0.8 * self.graph.n
@@ -150,12 +184,13 @@ class Reduction:
 def reduce_graph(graph: Graph, weights: Ints, budget: Budget) -> Reduction:
     """Reduce a graph with these positive integer weights.
 
-    Folds that add edges come last, and are kept only if the vertices fall by more than the edges rise.
+    Folds that add edges come last, and are kept only if the vertices fall by more than the edges rise,
+    or if, on a weighted graph, the cliques that they make give a clearly lower bound.
     """
     plain = Reduction(
         graph if np.array_equal(graph.weights, weights) else graph.with_weights(weights), weights
     )
-    plain.apply_rules(budget, rules.FOLD, most_neighbors=1)  # larger folds would hide bipartite graphs
+    plain.apply_rules(budget, rules.SIMPLICIAL)  # folds would hide a bipartite graph from the LP
     plain.repeat(budget, ALL_RULES & ~rules.GROWTH)
     if not plain.graph.n or plain.graph.degrees.min() > linked.LOCAL:
         return plain
@@ -163,7 +198,15 @@ def reduce_graph(graph: Graph, weights: Ints, budget: Budget) -> Reduction:
     grown.apply_rules(budget, rules.FOLD | rules.GROWTH)
     if grown.graph.n < plain.graph.n - plain.graph.n // 200:
         grown.repeat(budget, ALL_RULES)
-    return min(grown, plain, key=lambda reduction: reduction.graph.n * reduction.graph.m)
+    if grown.graph.n * grown.graph.m <= plain.graph.n * plain.graph.m:
+        return grown
+    if not plain.graph.weighted or grown.graph.n == plain.graph.n or budget.expired():
+        return plain
+    return grown if _first_bound(grown) < _TIGHTER * _first_bound(plain) else plain
+
+
+def _first_bound(reduction: Reduction) -> int:
+    return reduction.gained + int(greedy_cover(reduction.graph, reduction.weights).shares.sum())
 
 
 @kernel

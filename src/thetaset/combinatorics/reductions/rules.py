@@ -3,10 +3,12 @@
 Invariant: α(original) = GAINED + α(current graph), and the trail turns every stable set of the current
 graph into a stable set of the original that is at least GAINED heavier. Each reduction keeps it:
 
+- `simplicial.py`: a simplicial vertex gives up its weight, and so do its neighbours.
 - `struction.py`: the extended struction, or fold, replaces a vertex and its neighbours by fewer vertices.
 - `confinement.py`: an unconfined vertex is deleted. Dominated vertices are among them.
 
-A rule may always decline, so the limits on its work cannot make it wrong.
+Every rule but the last expects that `mark_neighbors` has just been called for its vertex. A rule may
+always decline, so the limits on its work cannot make it wrong.
 """
 
 from thetaset.combinatorics.reductions.confinement import is_unconfined
@@ -25,12 +27,14 @@ from thetaset.combinatorics.reductions.linked import (
     dequeue,
     first_queued,
     lighten,
+    mark_neighbors,
 )
+from thetaset.combinatorics.reductions.simplicial import is_simplicial, transfer_weight
 from thetaset.combinatorics.reductions.struction import try_extended_struction
 from thetaset.runtime.intrinsics import inlined, pointers
 from thetaset.runtime.jit import kernel
 
-FOLD, DOMINATION, GROWTH = 1, 2, 4
+SIMPLICIAL, FOLD, DOMINATION, GROWTH = 1, 2, 4, 8
 """The rules. With GROWTH, a fold may multiply the arcs of the neighbours by up to `_MOST_GROWTH`."""
 DONE, PAUSED, FULL = range(3)
 _MOST_GROWTH = 3
@@ -68,6 +72,10 @@ def _has_space(s: Linked, vertex: int) -> bool:
 @inlined
 def _reduce_at(s: Linked, vertex: int, rules: int) -> None:
     """Apply the first of the rules whose condition holds at the vertex."""
+    mark_neighbors(s, vertex)
+    if rules & SIMPLICIAL and is_simplicial(s, vertex):
+        transfer_weight(s, vertex)
+        return
     if rules & FOLD and try_extended_struction(s, vertex, _MOST_GROWTH if rules & GROWTH else 1):
         return
     if rules & DOMINATION and is_unconfined(s, vertex):

@@ -6,13 +6,12 @@ neighbours of S outside N[v]. That lowers α by w(v).
 
 It is valid at every vertex. Condition for using it: there are at most deg(v) heavy sets, so that the
 graph loses a vertex, and the edges do not grow too much. Neighbourhood removal (no heavy set), folding
-a vertex of degree 2 (one), the funnel and the weight transfer at a simplicial vertex are special cases.
+a vertex of degree 2 (one) and the funnel are special cases.
 
 Sets of neighbours are words, whose bit k stands for `around[k]`.
 """
 
 from thetaset.combinatorics.reductions.linked import (
-    GAINED,
     LOCAL,
     REACH,
     STAMP,
@@ -21,13 +20,13 @@ from thetaset.combinatorics.reductions.linked import (
     WORK,
     Linked,
     after,
+    busiest_neighbor,
+    charge_neighborhood,
     end_of,
     enqueue,
     join,
-    lighten,
     record_step,
 )
-from thetaset.combinatorics.reductions.trail import ALWAYS
 from thetaset.runtime.intrinsics import inlined, inner, lowest_bit, without_lowest
 
 _STEPS_PER_NEIGHBOR = 16
@@ -42,7 +41,7 @@ _LARGEST_TOTAL = 1 << 60
 def try_extended_struction(s: Linked, vertex: int, growth: int) -> bool:
     """Apply it if the condition holds. `growth` is the factor by which the neighbours' arcs may grow."""
     degree = s.degree[vertex]
-    if degree > LOCAL or not _load_neighborhood(s, vertex, degree):
+    if degree > LOCAL or not _load_rows(s, degree):
         return False
     number = _list_heavy_sets(s, degree, s.weight[vertex])
     if number < 0 or not _is_affordable(s, degree, number, growth):
@@ -57,25 +56,16 @@ def _is_single(members: int) -> bool:
 
 
 @inlined
-def _load_neighborhood(s: Linked, vertex: int, degree: int) -> bool:
-    """List the neighbours in `around`, mark them with their places, and fill `rows` if that is within reach.
-
-    The list of the busiest neighbour need not be walked, since the others show its edges.
-    """
-    s.tally[STAMP] += 1
-    arc, busiest, walk = vertex, 0, 0
+def _load_rows(s: Linked, degree: int) -> bool:
+    """Fill `rows` with the edges inside the neighbourhood, if that is within reach."""
+    busiest, walk = busiest_neighbor(s, degree), 0
     for place in range(degree):
-        arc = after(s, arc)
-        other = end_of(s, arc)
-        s.around[place], s.mark[other], s.note[other], s.rows[place] = other, s.tally[STAMP], place, 0
-        walk += s.degree[other]
-        if s.degree[other] > s.degree[s.around[busiest]]:
-            busiest = place
-    if degree:
-        walk -= s.degree[s.around[busiest]]
+        s.rows[place] = 0
+        if place != busiest:
+            walk += s.degree[s.around[place]]
     if walk > REACH:
         return False
-    s.tally[WORK] += degree + walk
+    s.tally[WORK] += walk
     for place in range(degree):
         if place == busiest:
             continue
@@ -160,12 +150,7 @@ def _replace_neighborhood(s: Linked, vertex: int, degree: int, number: int) -> N
             already_joined = _is_single(one) and _is_single(other) and s.rows[lowest_bit(one)] & other != 0
             if not already_joined:
                 join(s, s.set_vertices[index], s.set_vertices[earlier])
-    record_step(s, vertex, ALWAYS, 1)
-    weight = s.weight[vertex]
-    s.tally[GAINED] += weight
-    lighten(s, vertex, weight)
-    for place in range(degree):
-        lighten(s, s.around[place], weight)
+    charge_neighborhood(s, vertex, degree)
 
 
 @inlined
