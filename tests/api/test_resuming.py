@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -58,6 +59,15 @@ def test_the_clique_search_of_a_sparse_graph_is_resumed(hard_steps, tmp_path, mo
     assert sum(each.nodes for each in runs) < 1.2 * solve(graph, complement=True, threads=1).nodes + 50 * len(
         runs
     )
+
+
+def test_a_stored_checkpoint_is_resumed(tmp_path):
+    """Release 0.3.0 wrote the file, with most of this tree searched."""
+    graph, path = generate("gnp", n=170, p=0.12, seed=1), tmp_path / "run.h5"
+    path.write_bytes(Path(__file__).with_name("solve-checkpoint.h5").read_bytes())
+    resumed, afresh = solve(graph, threads=1, checkpoint=path), solve(graph, threads=1)
+    assert (resumed.status, resumed.weight) == ("optimal", afresh.weight)
+    assert resumed.nodes < afresh.nodes / 2
 
 
 def test_a_method_without_a_state_keeps_its_set(tmp_path):

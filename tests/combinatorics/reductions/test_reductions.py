@@ -13,7 +13,7 @@ from thetaset.combinatorics.reductions.crown import edge_load, edge_packing, hal
 from thetaset.combinatorics.reductions.reduce import ALL_RULES, Reduction, reduce_graph
 from thetaset.combinatorics.small import SmallSearch
 from thetaset.graph import Graph
-from thetaset.instances import generate
+from thetaset.instances import generate, load_instance
 from thetaset.runtime.budget import Budget
 
 RULES = {
@@ -104,6 +104,14 @@ def test_any_stable_set_lifts_to_one_that_is_heavier_by_the_gain():
         vertices = reduction.lift(reduction.graph.mask(chosen))
         assert graph.is_stable(vertices)
         assert graph.weight_of(vertices) >= reduction.graph.weight_of(chosen) + reduction.gained
+
+
+@pytest.mark.parametrize(("name", "n", "digest"), [("1dc.512", 480, "d1c"), ("1tc.1024", 772, "4f4")])
+def test_the_graph_that_is_left_is_the_one_that_stored_checkpoints_name(name, n, digest):
+    """The digests begin as those of commit af37c76."""
+    graph = load_instance(name)
+    left = reduce_graph(graph, counts(graph), Budget()).graph
+    assert left.n == n and left.digest.startswith(digest)
 
 
 def test_a_long_cycle_outlasts_the_room_for_new_vertices():

@@ -54,7 +54,7 @@ def run_alone():
 
         scheduler = Scheduler(threads, Budget(300))
         try:
-            scheduler.add([Task("", task, lambda: 1, lambda: not piece.settled and not stop())] * threads)
+            scheduler.add([Task("", task, lambda _: 1, lambda: not piece.settled and not stop())] * threads)
             while not ended and not piece.settled and not stop():
                 scheduler.wait(0.05)
         finally:

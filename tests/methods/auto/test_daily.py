@@ -46,12 +46,13 @@ def test_plain_python_gives_way_once_it_has_cost_as_much_as_loading(monkeypatch)
     assert not portfolio.prefers_plain_python()
 
 
-def test_symmetry_finds_the_optimum_of_a_cycles_cube_in_any_numbering(new_piece, run_alone):
-    closed = sum(np.roll(np.eye(9, dtype=int), step, axis=0) for step in (-1, 0, 1))
-    edges = np.random.default_rng(3).permutation(729)[np.argwhere(reduce(np.kron, [closed] * 3))]
-    piece = new_piece(Graph.from_edges(729, edges))
-    run_alone(piece, partial(search_by_symmetry, piece, 0), stop=lambda: piece.weight >= 81)
-    assert piece.weight == 81
+@pytest.mark.parametrize(("length", "alpha"), [(9, 81), (11, 148)])
+def test_symmetry_finds_the_optimum_of_a_cycles_cube_in_any_numbering(length, alpha, new_piece, run_alone):
+    closed = sum(np.roll(np.eye(length, dtype=np.int8), step, axis=0) for step in (-1, 0, 1))
+    edges = np.random.default_rng(3).permutation(length**3)[np.argwhere(reduce(np.kron, [closed] * 3))]
+    piece = new_piece(Graph.from_edges(length**3, edges))
+    run_alone(piece, partial(search_by_symmetry, piece, 0), stop=lambda: piece.weight >= alpha)
+    assert piece.weight == alpha
 
 
 @pytest.mark.parametrize("graph", [random_graph(60, 0.2, 0), from_networkx(nx.complete_graph(7))])

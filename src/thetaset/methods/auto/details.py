@@ -8,6 +8,11 @@ NODE_COUNTS = ("tree_nodes", "lp_nodes", "sdp_nodes")
 IN_VAIN = "no stable set outweighs start_bound"
 
 
+def all_nodes(counts: Mapping[str, int]) -> int:
+    """The nodes of the three trees together."""
+    return sum(counts.get(name, 0) for name in NODE_COUNTS)
+
+
 def describe(
     bound_by: str, reduced: Graph, counts: Mapping[str, int], failures: Iterable[str] = ()
 ) -> dict[str, int | str]:

@@ -11,7 +11,7 @@ from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.reductions.reduce import reduce_graph
 from thetaset.methods.auto import saving
 from thetaset.methods.auto.brief import search_briefly
-from thetaset.methods.auto.details import IN_VAIN, NODE_COUNTS, describe
+from thetaset.methods.auto.details import IN_VAIN, all_nodes, describe
 from thetaset.methods.auto.piece import Piece
 from thetaset.methods.auto.scheduling.tasks import elimination_tasks, tasks_for
 from thetaset.methods.auto.scheduling.turns import Scheduler
@@ -82,7 +82,7 @@ class PortfolioRun:
             greedy_stable_set(problem.graph, start=best) if completes else best,
             self._weights.upper(self._upper),
             "finished" if finished else problem.budget.stop_reason,
-            self._nodes(counts),
+            all_nodes(counts),
             counts["sdp_solves"],
             reason=IN_VAIN if in_vain else "",
             details=describe(self._bound_by(), self._reduction.graph, counts, failures),
@@ -134,7 +134,7 @@ class PortfolioRun:
             or clock.now() >= self._reported_at + _TICK_SECONDS / 2
         ):
             weight, upper = float(self._weight * self._weights.unit), self._weights.upper(self._upper)
-            self._problem.progress(Progress(weight, upper, self._nodes(self._counts()), phase))
+            self._problem.progress(Progress(weight, upper, all_nodes(self._counts()), phase))
             self._reported_at, self._reported_weight = clock.now(), self._weight
 
     def _counts(self) -> Counter[str]:
@@ -143,10 +143,6 @@ class PortfolioRun:
             counts.update(dict(piece.counts))
         counts["tree_nodes"] += counts.pop("lp_tree_nodes", 0)
         return counts
-
-    @staticmethod
-    def _nodes(counts: Counter[str]) -> int:
-        return sum(counts[name] for name in NODE_COUNTS)
 
     def _bound_by(self) -> str:
         if self._original.upper < self._whole.upper:

@@ -28,7 +28,7 @@ def test_no_more_tasks_run_than_there_are_cores(cores):
             running.remove(number)
             steps[number] += 1
 
-    tasks = [Task("", lambda turn, k=k: work(k, turn), lambda: 1, lambda: True) for k in range(4)]
+    tasks = [Task("", lambda turn, k=k: work(k, turn), lambda _: 1, lambda: True) for k in range(4)]
     run(cores, tasks, lambda: min(steps) > 10)
     assert max(seen) == cores
 
@@ -41,11 +41,11 @@ def test_a_larger_share_gets_more_turns():
             time.sleep(0.021)
             steps[share] += 1
 
-    tasks = [Task("", lambda turn, k=k: work(k, turn), lambda k=k: k, lambda: True) for k in steps]
+    tasks = [Task("", lambda turn, k=k: work(k, turn), lambda _, k=k: k, lambda: True) for k in steps]
     run(1, tasks, lambda: sum(steps.values()) >= 30)
     assert steps[8] > 2 * steps[1] > 0
 
 
 def test_an_error_in_a_task_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        run(1, [Task("", lambda _turn: 1 / 0, lambda: 1, lambda: True)], lambda: False)
+        run(1, [Task("", lambda _turn: 1 / 0, lambda _: 1, lambda: True)], lambda: False)

@@ -17,13 +17,14 @@ import numpy as np
 from thetaset.combinatorics.tree.search import MAX_VERTICES, BitsetSearch, Subtree, Tactics
 from thetaset.methods.auto.clique.degeneracy import Oriented, orient
 from thetaset.methods.auto.clique.neighbourhoods import Neighbourhoods
-from thetaset.methods.auto.details import NODE_COUNTS, describe
+from thetaset.methods.auto.details import NODE_COUNTS, all_nodes, describe
 from thetaset.methods.auto.piece import Arrays, Incumbent
 from thetaset.methods.problem import Outcome, Problem, Progress
 from thetaset.runtime.arrays import Ints
 from thetaset.runtime.budget import clock
 
 NAME = "clique search"
+_NO_PROGRESS = Progress(0, math.inf)
 _REPORT_SECONDS = 0.05
 """The least time between two reports of progress."""
 _HARD_STEPS = 30_000_000
@@ -47,7 +48,7 @@ def solve_clique(problem: Problem, solve_stable: Callable[..., Outcome], start_b
         search.run(solve_stable)
         upper, counts = search.upper, search.counts
     finished = upper <= incumbent.sought
-    nodes = sum(counts[name] for name in NODE_COUNTS)
+    nodes = all_nodes(counts)
     problem.progress(Progress(incumbent.weight, upper, nodes, "done"))
     return Outcome(
         incumbent.best,
@@ -146,14 +147,11 @@ class _Search:
         self.counts.update({name: int(outcome.details.get(name, 0)) for name in NODE_COUNTS})
         self.counts["sdp_solves"] += outcome.sdp_solves
 
-    def _report(self, phase: str, region: Progress | None = None) -> None:
+    def _report(self, phase: str, region: Progress = _NO_PROGRESS) -> None:
         """`region` is the progress of `auto` on a region that was handed over."""
         if clock.now() < self._reported_at + _REPORT_SECONDS:
             return
-        weight: float = self._incumbent.weight
-        nodes = sum(self.counts[name] for name in NODE_COUNTS)
-        if region is not None:
-            weight, nodes = max(weight, region.weight), nodes + region.nodes
+        weight, nodes = max(self._incumbent.weight, region.weight), all_nodes(self.counts) + region.nodes
         self._problem.progress(Progress(weight, self.upper, nodes, phase))
         self._reported_at = clock.now()
 

@@ -11,6 +11,8 @@ from thetaset.methods.auto.piece import Piece
 
 SYMMETRIC = "symmetric search"
 _MOST, _LEAST = 8.0, 0.1
+_BESIDE_THE_TREE = 0.15
+"""The share of another kind of search while the tree search is expected to finish."""
 _IN_SIGHT = 30
 """A proof is in sight if its forecast is at most this multiple of the age."""
 _SOON = 0.3
@@ -22,12 +24,12 @@ _TIGHT = 1.25
 def share_of(piece: Piece, name: str, age: float) -> float:
     """The share of a search. Until it has a forecast, the piece's gap decides."""
     if name == SYMMETRIC:  # it proves nothing, and ends at once if there are no automorphisms
-        return 0.15 if _is_in_sight(piece, age) else 4.0
+        return _BESIDE_THE_TREE if _is_in_sight(piece, age) else 4.0
     forecasts = dict(piece.forecasts)
     if name in forecasts:
         return share_by_forecast(forecasts[name], min(forecasts.values()), age)
     if _belongs_to_the_tree(piece, age):
-        return 0.25
+        return _BESIDE_THE_TREE
     return 6.0 if piece.is_dense and piece.upper <= _TIGHT * piece.sought else 1.2
 
 
@@ -47,13 +49,13 @@ def first_bound_share(piece: Piece, age: float, limit: float) -> float:
     return _MOST if waiting and 0.1 * limit < age < 0.75 * limit else 0.0
 
 
-def local_search_share(piece: Piece, improving: bool, age: float) -> float:
+def local_search_share(piece: Piece, improving: bool, copies: int, age: float) -> float:
     """Large while it improves, and when the bound is near but no proof is in sight."""
     if piece.groups is not None:
         return _MOST
     if improving or not (piece.is_loose or _is_in_sight(piece, age)):
         return 2.0
-    return 0.25 if _belongs_to_the_tree(piece, age) else 0.5
+    return _BESIDE_THE_TREE / copies if _belongs_to_the_tree(piece, age) else 0.5
 
 
 def _belongs_to_the_tree(piece: Piece, age: float) -> bool:

@@ -54,11 +54,7 @@ def tasks_for(piece: Piece, seed: int, threads: int, seconds: float = math.inf) 
     n, m = piece.graph.n, piece.graph.m
     seeds = np.random.SeedSequence(seed).generate_state(threads).tolist()
     copies = max(1, min(threads, available_memory() // (2000 * n + 400 * m)))
-    searchers = [_Searcher(piece, own_seed) for own_seed in seeds[:copies]]
-    tasks = [
-        Task("local search", searcher.work, searcher.share, lambda: not piece.settled)
-        for searcher in searchers
-    ]
+    tasks = [_local_search_task(piece, own_seed, copies) for own_seed in seeds[:copies]]
     fits_highs, is_large = n <= _LARGEST_LP[0] and m <= _LARGEST_LP[1], n > MAX_VERTICES and n + m > _LARGE
 
     def task(name: str, delay: float, start: Callable[..., None] = _late) -> Task:
@@ -89,8 +85,8 @@ def _in_time(piece: Piece, theta: Task, seconds: float) -> Task:
         if eigendecompositions < _SYMMETRIC_THETA or not may_be_symmetric(piece.graph):
             return theta
 
-    def share() -> float:
-        return max(theta.share(), first_bound_share(piece, clock.now() - started, seconds))
+    def share(age: float) -> float:
+        return max(theta.share(age), first_bound_share(piece, clock.now() - started, seconds))
 
     return replace(theta, share=share, delay=min(theta.delay, seconds / 60))
 
@@ -106,14 +102,8 @@ def elimination_tasks(piece: Piece) -> list[Task]:
 
 def _task(piece: Piece, name: str, work: Callable[[TaskBudget], None], delay: float) -> Task:
     """A search whose share follows the forecasts."""
-    started = clock.now()
-    return Task(
-        name,
-        partial(_report_failure, piece, name, work),
-        lambda: share_of(piece, name, clock.now() - started),
-        lambda: not piece.settled,
-        delay,
-    )
+    guarded = partial(_report_failure, piece, name, work)
+    return Task(name, guarded, partial(share_of, piece, name), lambda: not piece.settled, delay)
 
 
 def _late(module: str, function: str, piece: Piece, seed: int, budget: TaskBudget) -> None:
@@ -141,25 +131,25 @@ def _report_failure(piece: Piece, name: str, work: Callable[[TaskBudget], None],
         piece.forecasts.pop(name, None)
 
 
-class _Searcher:
-    """One local search. Its share falls once it has stopped finding better sets."""
+def _local_search_task(piece: Piece, seed: int, copies: int) -> Task:
+    """One of several local searches. Its share falls once it has stopped finding better sets."""
+    improving = True
 
-    def __init__(self, piece: Piece, seed: int) -> None:
-        self._piece, self._seed, self._improving = piece, seed, True
-        self._started = clock.now()
-
-    def share(self) -> float:
-        return local_search_share(self._piece, self._improving, clock.now() - self._started)
-
-    def work(self, budget: TaskBudget) -> None:
-        piece, rng = self._piece, np.random.default_rng(self._seed)
+    def work(budget: TaskBudget) -> None:
+        nonlocal improving
+        rng = np.random.default_rng(seed)
         search, walk = LocalSearch(piece.graph, piece.weights, piece.best, rng), None
         while not budget.expired():
             search.adopt(piece.best)
             search.advance(_SLICE)
             piece.offer(search.vertices)
-            self._improving = search.steps < 3 * search.improved_at + 4 * _SLICE
+            improving = search.steps < 3 * search.improved_at + 4 * _SLICE
             if (groups := piece.groups) is not None:
                 walk = walk or GroupWalk(piece.graph, groups, rng)
                 if (found := walk.advance(_WALK_SLICE)) is not None:
                     piece.offer(found)
+
+    def share(age: float) -> float:
+        return local_search_share(piece, improving, copies, age)
+
+    return Task("local search", work, share, lambda: not piece.settled)

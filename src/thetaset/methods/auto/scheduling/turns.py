@@ -22,12 +22,13 @@ _FIRST_TURN_SECONDS, _TURN_SECONDS = 0.005, 0.02
 class Task:
     """`work` runs until it returns; its budget ends when it is no longer `wanted`.
 
-    It begins once a task of share 1 would have had `delay` seconds.
+    It begins once a task of share 1 would have had `delay` seconds. Its `share` may depend on its age: the
+    seconds that all tasks together have run for since it was added.
     """
 
     name: str
     work: Callable[[TaskBudget], None]
-    share: Callable[[], float]
+    share: Callable[[float], float]
     wanted: Callable[[], bool]
     delay: float = 0.0
 
@@ -37,7 +38,7 @@ class TaskBudget(Budget):
 
     def __init__(self, scheduler: Scheduler, task: Task, parent: Budget, credit: float) -> None:
         super().__init__(None, parent)
-        self.task, self.credit = task, credit
+        self.task, self.credit, self.added_at = task, credit, scheduler.used
         self.thread: threading.Thread | None = None
         self.go = threading.Semaphore(0)
         self.since = self.used = 0.0
@@ -72,7 +73,7 @@ class Scheduler:
         self._lock, self._ended = threading.Lock(), threading.Event()
         self._waiting: list[TaskBudget] = []
         self._threads: list[threading.Thread] = []
-        self._front = 0.0
+        self._front = self.used = 0.0
         self._error: BaseException | None = None
         self.running = ""
         """The name of the task whose turn began last."""
@@ -107,8 +108,9 @@ class Scheduler:
         """End a turn, and wait for the task's next."""
         spent = clock.now() - budget.since
         budget.used += spent
-        budget.credit += spent / budget.task.share()
         with self._lock:
+            self.used += spent
+            budget.credit += spent / budget.task.share(self.used - budget.added_at)
             self._waiting.append(budget)
             self._idle_cores += 1
             self._dispatch()
