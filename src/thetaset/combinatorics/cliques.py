@@ -37,10 +37,8 @@ class _Growing(NamedTuple):
 
 
 def _workspace(graph: Graph, values: Floats, members: int) -> _Growing:
-    candidates, ends = np.zeros((2, graph.n), dtype=np.int64)
-    return _Growing(
-        *graph.csr, values, *np.zeros((2, graph.n)), candidates, ends, np.zeros(members, np.int64)
-    )
+    (offered, support), (candidates, ends) = np.zeros((2, graph.n)), np.zeros((2, graph.n), dtype=np.int64)
+    return _Growing(*graph.csr, values, offered, support, candidates, ends, np.zeros(members, dtype=np.int64))
 
 
 def greedy_cover(graph: Graph, weights: Ints) -> GreedyCover:

@@ -8,6 +8,7 @@ all searches have had.
 import math
 
 from thetaset.methods.auto.piece import Piece
+from thetaset.methods.auto.tree_search import NAME as TREE
 
 SYMMETRIC = "symmetric search"
 _MOST, _LEAST = 8.0, 0.1
@@ -15,6 +16,8 @@ _BESIDE_THE_TREE = 0.15
 """The share of another kind of search while the tree search is expected to finish."""
 _IN_SIGHT = 30
 """A proof is in sight if its forecast is at most this multiple of the age."""
+_ON_ITS_WAY, _SETTLED_AGE = 5, 1.5
+"""The tree search is on its way within this multiple, once its forecast has had these seconds to settle."""
 _SOON = 0.3
 """Forecasts below this multiple of the age count as equal."""
 _TIGHT = 1.25
@@ -59,8 +62,9 @@ def local_search_share(piece: Piece, improving: bool, copies: int, age: float) -
 
 
 def _belongs_to_the_tree(piece: Piece, age: float) -> bool:
-    """Whether a proof is in sight although all bounds are loose."""
-    return piece.is_loose and _is_in_sight(piece, age)
+    """Whether a proof is in sight although all bounds are loose, or the tree search is well on its way."""
+    on_its_way = age > _SETTLED_AGE and piece.forecasts.get(TREE, math.inf) <= _ON_ITS_WAY * age
+    return on_its_way or (piece.is_loose and _is_in_sight(piece, age))
 
 
 def _is_in_sight(piece: Piece, age: float) -> bool:
