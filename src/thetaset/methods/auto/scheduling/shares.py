@@ -28,6 +28,8 @@ def share_of(piece: Piece, name: str, age: float) -> float:
     """The share of a search. Until it has a forecast, the piece's gap decides."""
     if name == SYMMETRIC:  # it proves nothing, and ends at once if there are no automorphisms
         return _BESIDE_THE_TREE if _is_in_sight(piece, age) else 4.0
+    if name == "theta" and piece.groups is not None:  # most likely only the set is wanting
+        return 1.0
     forecasts = dict(piece.forecasts)
     if name in forecasts:
         return share_by_forecast(forecasts[name], min(forecasts.values()), age)
@@ -48,7 +50,7 @@ def share_by_forecast(own: float, earliest: float, age: float) -> float:
 
 def first_bound_share(piece: Piece, age: float, limit: float) -> float:
     """θ's least share: large in the middle of the time, while it has no bound and no proof is in sight."""
-    waiting = not piece.counts["sdp_solves"] and not _is_in_sight(piece, age)
+    waiting = not piece.counts["sdp_solves"] and piece.groups is None and not _is_in_sight(piece, age)
     return _MOST if waiting and 0.1 * limit < age < 0.75 * limit else 0.0
 
 

@@ -42,7 +42,7 @@ _LARGEST_THETA = 2500
 _ROUGH_THETA, _SYMMETRIC_THETA = 10, 1.5
 """The eigendecompositions that a rough θ takes as long as, in general and on a very symmetric graph."""
 _LARGEST_SYMMETRIC = 1_000_000
-_SLICE, _WALK_SLICE = 2_000_000, 16_000_000
+_SLICE, _WALK_SLICE = 2_000_000, 30_000_000
 """The steps of a local search between two looks at the clock, and the cheaper ones of a `GroupWalk`."""
 _IMPORTING = threading.Lock()
 _SURVIVABLE = (SearchFailure, MemoryError, InputError, np.linalg.LinAlgError)
