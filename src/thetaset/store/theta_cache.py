@@ -32,12 +32,12 @@ def find_theta(
     that the time depends on.
     """
     stem, suffix = _stem(graph.digest, asdict(settings), timing), _suffix(time_limit)
-    for path in (FOLDER / f"{stem}.h5", FOLDER / f"{stem}{suffix}"):
-        if solution := _usable(path, graph, time_limit):
-            return path, solution
-    for path in _first_release_files(FOLDER.resolve()).get(stem, ()):
-        if solution := _usable(path, graph, time_limit):
-            return path, solution
+    old_files = _first_release_files(FOLDER.resolve()).get(stem, ())
+    for path in (FOLDER / f"{stem}.h5", FOLDER / f"{stem}{suffix}", *old_files):
+        with suppress(DamagedFileError):
+            solution = load_theta(path, graph)
+            if _converged_within(solution, time_limit) or path.name.endswith(suffix):
+                return path, solution
     return None
 
 
@@ -59,14 +59,6 @@ def _suffix(time_limit: float | None) -> str:
 
 def _converged_within(solution: ThetaSolution, time_limit: float | None) -> bool:
     return solution.stop_reason == "converged" and solution.seconds <= (time_limit or math.inf)
-
-
-def _usable(path: Path, graph: Graph, time_limit: float | None) -> ThetaSolution | None:
-    with suppress(DamagedFileError):
-        solution = load_theta(path, graph)
-        if _converged_within(solution, time_limit) or path.name.endswith(_suffix(time_limit)):
-            return solution
-    return None
 
 
 @cache
