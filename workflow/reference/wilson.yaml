@@ -19,9 +19,9 @@ comparisons:
     time_limit: 120
     time_limits:
       - {seconds: 240, graphs: [brock200_*, sanr200_0.7]}
-      - {seconds: 300, graphs: [brock400_2, brock400_3, hamming10-2]}
+      - {seconds: 300, graphs: [brock400_2, brock400_3, hamming10-2, MANN_a45]}
       - {seconds: 450, graphs: [sanr400_0.7, san1000, keller5, p_hat1000-1]}
-      - {seconds: 600, graphs: [brock800_*, hamming10-4, MANN_a45, p_hat500-*, p_hat700-*, p_hat1000-3, sanr400_0.5]}
+      - {seconds: 600, graphs: [brock800_*, hamming10-4, p_hat500-*, p_hat700-*, p_hat1000-3, sanr400_0.5]}
       - {seconds: 900, graphs: [MANN_a27, sanr200_0.9]}
       # The thesis needed more than 3,000 s for these, or did not finish.
       - {seconds: 30, graphs: [brock400_1, "frb30-15-[1245]", keller6, p_hat1000-2, p_hat1500-*]}

@@ -65,7 +65,7 @@ def test_the_plain_steps_are_those_of_algorithm_3(p):
         [np.eye(n), *(np.outer(*np.eye(n)[e]) + np.outer(*np.eye(n)[e[::-1]]) for e in graph.edges)]
     )
     rows, right = rows.reshape(len(rows), -1), np.eye(len(rows))[0]
-    sigma, primal, slack = 2 / (n * math.sqrt(n * np.sum(1 / (graph.degrees + 1)))), np.zeros((n, n)), 0
+    sigma, primal, slack = 2 / n**1.5, np.zeros((n, n)), 0
     method = PlainIteration(graph)
     for _ in range(5):
         y = np.linalg.solve(rows @ rows.T, rows @ (slack + 1 + primal / sigma).ravel() - right / sigma)

@@ -21,8 +21,7 @@ from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 
 _FORCED_GENERATION = 5
-_ROOT_ITERATIONS = 1000
-_NODE_ITERATIONS = 300
+_ITERATIONS = 1000
 _NODE_ACCURACY = 0.05
 """Below the root, θ is not sought more closely than to this share of the mean weight."""
 
@@ -73,7 +72,7 @@ class _WilsonBound:
             return Evaluation(math.inf, last.x[places], estimate, None)
         if self._solver == "accelerated":
             start = last.solution.restricted(places, taken_weight)
-            return by_lifted_form(visit, start, LiftedGoal(self._accuracy, visit.cutoff, 1, _NODE_ITERATIONS))
+            return by_lifted_form(visit, start, LiftedGoal(self._accuracy, visit.cutoff, 1, _ITERATIONS))
         duals = last.solution.edge_duals[last.solution.graph.edges_within(places)]
         if (upper := upper_if_feasible(graph, duals, visit.cutoff * (1 - 1e-10))) < visit.cutoff:
             visit.counts["fathomed_by_parent"] += 1
@@ -95,11 +94,10 @@ class _WilsonBound:
 
     def _solve(self, visit: Visit, start: Floats | None) -> Evaluation:
         """The root is solved to full tolerance, because the first estimates rest on it."""
-        limit = _NODE_ITERATIONS if visit.node.depth else _ROOT_ITERATIONS
         if self._solver in ("bpm", "bpm-warm"):
-            return by_plain_method(visit, start, self._accuracy, limit)
+            return by_plain_method(visit, start, self._accuracy, _ITERATIONS)
         settings = ThetaSettings(
-            "ipm" if self._solver == "ipm" else "bpm", shortcuts=False, max_iterations=limit
+            "ipm" if self._solver == "ipm" else "bpm", shortcuts=False, max_iterations=_ITERATIONS
         )
         cutoff = None
         if visit.node.depth:

@@ -16,9 +16,9 @@ from thetaset.sdp.solution import ThetaSolution, root_weights
 from thetaset.sdp.solvers.repair import offer_repaired_dual, offer_repaired_primal
 
 _FIRST_PENALTY = 2.0
-"""σ starts at this over nθ, for a guess at θ."""
+"""σ starts at this over √n · Σw, since ‖X‖ is about θ/Σw and ‖Z‖ about θ√n."""
 _TUNE_EVERY, _LATE = 5, 1e-3
-_BALANCE, _LATE_BALANCE = 3.0, 2.5
+_BALANCE, _LATE_BALANCE = 5.0, 2.5
 """σ aims at this ratio of ‖σZ‖ to ‖X‖, and below the residual `_LATE` at that of dual to primal residual."""
 _SINGLE_PRECISION_ABOVE = 1e-5
 _FIRST_OFFER = 300
@@ -40,8 +40,7 @@ class PlainIteration:
         self._unit = math.ldexp(1.0, math.frexp(graph.weights.max())[1] - 1)
         self._roots, self._edges = root_weights(graph) / math.sqrt(self._unit), graph.adjacency()
         self._total = inner(self._roots, self._roots)
-        greedy = float(np.sum(self._roots**2 / (graph.degrees + 1)))  # θ lies between this and the total
-        self._penalty = _FIRST_PENALTY / (graph.n * math.sqrt(self._total * greedy))
+        self._penalty = _FIRST_PENALTY / (self._total * math.sqrt(graph.n))
         self._cost = np.outer(self._roots, self._roots).astype(np.float32)
         self._slack: Floats = np.zeros_like(self._cost)
         self.primal: Floats = self._slack if primal is None else primal.astype(np.float32)
@@ -64,13 +63,14 @@ class PlainIteration:
         correction = inner(self.primal, moved) * self._unit
         self.estimate = self.value + correction
         squares = self._penalty * inner(moved, moved) + primal_error**2 / self._penalty
-        self.error = abs(correction) + squares * self._unit
+        self.error = abs(correction) + 4 * squares * self._unit
         if self.iterations % _TUNE_EVERY == 0:
             self._tune(*residuals)
 
     def _tune(self, primal_residual: float, dual_residual: float) -> None:
         """Move σ towards its aim, by ever smaller steps."""
-        wanted = _BALANCE * norm(self.primal) / (self._penalty * norm(self._slack) + 1e-30)
+        size = norm(self.primal) / (float(self.primal.trace()) + 1e-30)  # the trace swings widely at first
+        wanted = _BALANCE * size / (self._penalty * norm(self._slack) + 1e-30) or 1.0
         if self.residual < _LATE:
             wanted = (dual_residual / (_LATE_BALANCE * primal_residual + 1e-30)) ** 0.3
         self._penalty *= min(max(wanted, 0.5), 2) ** (1 / (1 + self.iterations / 100))
