@@ -44,6 +44,7 @@ def _with_coverage(table: ReportTable, name: str, methods: _Methods) -> ReportTa
                 row[f"of the {len(quick)} that his bpm finished in 3,000 s"] = quick.isin(done).sum()
             rows.append(row)
     note = f"The paper has {len(paper)} rows. A stand-in is a generated graph of the same kind and size."
+    note += " The paper's counts are too high, since our † miss some." * (name == "gaar-6")
     coverage = ReportTable(f"{table.title}, rows finished", pd.DataFrame(rows), note)
     return replace(table, views=[table, coverage])
 
