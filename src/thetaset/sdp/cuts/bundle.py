@@ -36,8 +36,8 @@ def solve_by_bundle(
 ) -> LiftedPoint:
     """The least certified f found, with the aggregate of the `solver`'s primal solutions as the point.
 
-    It starts from the hulls' multipliers, and leaves them at the centre. Steps are judged by the estimates
-    of f, which the certified values lag behind.
+    It starts from the hulls' multipliers, and leaves them at the centre. Steps are judged by the certified
+    values of f: an estimate that is too low would block all later ones.
     """
     center = last = solver(basis, hulls, start, goal, budget, frozen=True)
     upper, spent, reach = last.upper, last.iterations, _FIRST_REACH
@@ -46,7 +46,7 @@ def solve_by_bundle(
         if upper < goal.cutoff or budget.expired():
             break
         trial, shares, modelled = _trial_point(basis, hulls, primals, shares, center.value, reach, budget)
-        promised = center.value - modelled
+        promised = center.upper - modelled
         if promised <= goal.tolerance:
             if reach >= _LAST_REACH:
                 break
@@ -55,7 +55,7 @@ def solve_by_bundle(
         accuracy = replace(goal, tolerance=max(goal.tolerance, 0.1 * promised), share=0)
         last = solver(basis, trial, last, accuracy, budget, frozen=True)
         upper, spent = min(upper, last.upper), spent + last.iterations
-        gained = (center.value - last.value) / promised
+        gained = (center.upper - last.upper) / promised
         if gained >= _SERIOUS_SHARE:
             center, hulls.duals[:] = last, trial.duals
         reach *= 1.5 if gained > 0.6 else 0.7 if gained < 0 else 1
