@@ -9,6 +9,9 @@ from thetaset.covering.task import Cliques, CoverTask
 from thetaset.runtime.arrays import Bools, Ints
 from thetaset.runtime.budget import Budget
 
+_MOST_FOR_LOCAL_SEARCH = 2000
+"""Local search needs the complement to find a clique."""
+
 
 def gls_cover(task: CoverTask, maximum_set: Ints, budget: Budget) -> Cliques | None:
     """A cover by α cliques, or None if the graph turns out not to be perfect or the budget ends.
@@ -53,8 +56,9 @@ def _clique_of_weight(
     order = np.argsort(-weights, kind="stable")
     order = order[wanted[order]]
     clique = task.greedy_clique(order)
-    if weights[clique].sum() < goal:
-        clique, _ = task.opposite().heaviest_stable_set(weights, budget)
+    for quick in (True, False) if task.graph.n <= _MOST_FOR_LOCAL_SEARCH else (False,):
+        if weights[clique].sum() < goal:
+            clique, _ = task.opposite().heaviest_stable_set(weights, budget, quick=quick)
     if weights[clique].sum() < goal:
         return None
     return task.greedy_clique(np.concatenate([clique, order[~np.isin(order, clique)]]))

@@ -23,6 +23,7 @@ Cliques: TypeAlias = list[tuple[Ints, int]]
 """Cliques, each with the number of times that it is used."""
 
 _MOST_BUILT_EDGES = 3_000_000
+_QUICK_EFFORT = 0.5
 CLIQUE_SECONDS, MEMBER_SECONDS, _ARC_SECONDS = 6e-6, 5e-7, 4e-9
 """What it takes to check and list a cover: for each clique, each of its members, and each of their arcs."""
 
@@ -85,14 +86,20 @@ class CoverTask:
             others = order[np.sort(rank[others[allowed[others]]])]
         return self.greedy_clique(np.concatenate([clique, others]))
 
-    def heaviest_stable_set(self, weights: Demands, budget: Budget) -> tuple[Ints, bool]:
-        """The heaviest stable set that `auto` finds, and whether it is proved to be a maximum one."""
+    def heaviest_stable_set(
+        self, weights: Demands, budget: Budget, *, quick: bool = False
+    ) -> tuple[Ints, bool]:
+        """The heaviest stable set that `auto` finds, and whether it is proved to be a maximum one.
+
+        If `quick`, a few milliseconds of local search take the place of `auto`.
+        """
         solution = run_method(
             self.graph.with_weights(weights),
-            find_method("auto"),
+            find_method("local-search" if quick else "auto"),
+            {"effort": _QUICK_EFFORT} if quick else {},
             seed=self.seed,
             budget=budget,
-            threads=self.threads,
+            threads=1 if quick else self.threads,
             complement=self.complement,
         )
         return np.array(solution.vertices, dtype=np.int64), solution.status == "optimal"
