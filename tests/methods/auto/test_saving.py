@@ -46,7 +46,6 @@ class CutTurn(Budget):
 def small_steps():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tree_search, "_SLICE", 300)
-        patch.setattr(lp_search, "_TREE_TIME", 0)
         patch.setattr(whole, "_TINY", 0)
         patch.setattr(theta_phases, "_NEAR", 100)
         yield

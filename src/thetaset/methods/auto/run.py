@@ -141,7 +141,6 @@ class PortfolioRun:
         counts = Counter(tree_nodes=self._whole.nodes)
         for piece in self._whole.pieces:
             counts.update(dict(piece.counts))
-        counts["tree_nodes"] += counts.pop("lp_tree_nodes", 0)
         return counts
 
     def _bound_by(self) -> str:

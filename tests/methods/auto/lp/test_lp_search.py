@@ -12,8 +12,7 @@ from thetaset.methods.auto.lp import search as lp_search
 
 
 @pytest.mark.parametrize("weights", [None, "integer", "fractional"])
-def test_the_lp_search_alone(weights, new_piece, run_alone, monkeypatch):
-    monkeypatch.setattr(lp_search, "_TREE_TIME", 0)
+def test_the_lp_search_alone(weights, new_piece, run_alone):
     nodes = 0
     for seed in range(10):
         graph = random_graph(32, 0.35, seed, weights)
@@ -27,7 +26,6 @@ def test_the_lp_search_alone(weights, new_piece, run_alone, monkeypatch):
 @pytest.mark.parametrize("search", ["tree", "lp"])
 def test_orbital_branching_keeps_the_optimum(search, new_piece, run_alone, monkeypatch):
     monkeypatch.setattr(tree_search, "_SLICE", 1)
-    monkeypatch.setattr(lp_search, "_TREE_TIME", 0)
     for seed in range(12):
         rng = np.random.default_rng(seed)
         n = 2 * int(rng.integers(9, 16))
@@ -46,8 +44,7 @@ def test_orbital_branching_keeps_the_optimum(search, new_piece, run_alone, monke
 
 
 @pytest.mark.parametrize("scale", [10**6, 2**36, 2**46])
-def test_a_difference_of_one_decides_among_large_weights(scale, new_piece, run_alone, monkeypatch):
-    monkeypatch.setattr(lp_search, "_TREE_TIME", 0)
+def test_a_difference_of_one_decides_among_large_weights(scale, new_piece, run_alone):
     for seed in range(8):
         rng = np.random.default_rng(seed)
         graph = random_graph(26, 0.3, seed).with_weights(

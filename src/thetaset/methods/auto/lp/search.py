@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from thetaset.combinatorics.bitsets import pack
 from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.lp import CuttingPlaneLp, LpBound
 from thetaset.combinatorics.orbits import best_orbit, branching_scores
-from thetaset.combinatorics.tree.search import MAX_VERTICES, BitsetSearch, Subtree, Tactics
 from thetaset.methods.auto.piece import Arrays, Piece
 from thetaset.methods.auto.scheduling.turns import TaskBudget
 from thetaset.runtime.arrays import Bools, Ints
 
 NAME = "LP"
+_LARGEST_BRANCHED = 10_000
 _SEPARATING_SHARE = 0.25
-_STEPS_PER_SECOND = 3e8
-_TREE_TIME = 1.5
-"""The tree search gets this many times the mean time of an LP at a node."""
 _CLOSE = 0.5
 """Cuts expect to finish soon when the gap is less than this many vertices."""
 _TAILING_OFF = 10_000
@@ -52,24 +47,19 @@ def search_by_lp(piece: Piece, seed: int, budget: TaskBudget) -> None:
         elif distance > _FAR and 0 < _FAR * gain < gap:
             piece.forecast(NAME, budget.seconds, gain, gap * (_TAILING_OFF if piece.is_loose else 1))
         piece.offer(greedy_stable_set(piece.graph, relaxation.x))
-    if piece.graph.n <= MAX_VERTICES and not budget.expired():
+    if piece.graph.n <= _LARGEST_BRANCHED and not budget.expired():
         _LpTree(piece, relaxation, budget).run()
 
 
 class _LpTree:
-    """A depth-first search. The tree search finishes the nodes that it can finish soon."""
+    """A depth-first search."""
 
     def __init__(self, piece: Piece, relaxation: CuttingPlaneLp, budget: TaskBudget) -> None:
         self._piece, self._relaxation, self._budget, n = piece, relaxation, budget, piece.graph.n
         saved = piece.saved.get("lp")
         root = _Node(np.zeros(n, dtype=bool), np.ones(n, dtype=bool), piece.upper, 1.0)
         self._open = [root] if saved is None else _from_arrays(saved, n)
-        self._whole, self._tree = (
-            Subtree.whole(piece.graph),
-            BitsetSearch(n, Tactics.suited_to(piece.weights)),
-        )
         self._started, self._solving, self._separating = budget.seconds, 0.0, 0.0
-        self._solves = self._largest_finished = 0
         piece.snapshots["lp"] = lambda: _to_arrays(self._open, n)
 
     def run(self) -> None:
@@ -91,7 +81,7 @@ class _LpTree:
     def _children(self, node: _Node) -> list[_Node]:
         piece, graph = self._piece, self._piece.graph
         piece.offer(np.flatnonzero(node.taken))
-        if node.bound < piece.enough + 1 or not node.free.any() or self._tree_finishes(node):
+        if node.bound < piece.enough + 1 or not node.free.any():
             return []
         bound, x = self._solve(node), self._relaxation.x
         if bound.value >= piece.enough + 1:
@@ -122,28 +112,13 @@ class _LpTree:
         relaxation.restrict(node.taken.astype(float), (node.taken | node.free).astype(float))
         stop_below = cutoff - max(1e-3, 1e-13 * cutoff)
         before, bound, started = budget.seconds, relaxation.solve(budget, stop_below), budget.seconds
-        self._solves, self._solving = self._solves + 1, self._solving + started - before
+        self._solving += started - before
         if bound.value >= cutoff and self._separating < _SEPARATING_SHARE * self._solving:
             relaxation.drop_idle()
             if relaxation.separate(budget):
                 bound = relaxation.solve(budget, stop_below)
             self._separating += budget.seconds - started
         return bound
-
-    def _tree_finishes(self, node: _Node) -> bool:
-        """Try the tree search, on nodes about as small as those that it has finished before."""
-        size, piece, tree = int(node.free.sum()), self._piece, self._tree
-        if size > 1.1 * self._largest_finished and self._solves % 8 != 7:
-            return False
-        seconds = self._solving / max(self._solves, 1)
-        steps, nodes = int(_STEPS_PER_SECOND * min(_TREE_TIME * seconds, 0.05)), tree.nodes
-        taken = np.flatnonzero(node.taken)
-        task = replace(self._whole, free=pack(node.free), gained=int(piece.weights[taken].sum()))
-        for found in tree.heavier_sets(task, lambda: piece.sought, steps, self._budget):
-            piece.offer(np.concatenate([taken, found]))
-        piece.counts["lp_tree_nodes"] += tree.nodes - nodes
-        self._largest_finished = self._largest_finished if tree.busy else max(self._largest_finished, size)
-        return not tree.busy
 
     def _taking(self, node: _Node, vertex: int) -> _Node:
         taken, free = node.taken.copy(), node.free.copy()

@@ -67,7 +67,8 @@ def tasks_for(piece: Piece, seed: int, threads: int, seconds: float = math.inf) 
     if fits_highs:
         tasks.append(task("LP", 0.05 + 4e-7 * m, _once_near if is_large else _late))
     if n <= _LARGEST_SAT[0] and m <= _LARGEST_SAT[1]:
-        tasks.append(task("MaxSAT", 0.04 + 2e-6 * m, _once_near if is_large else _late))
+        delay = min(0.015 + 8e-6 * m, 0.04 + 2e-6 * m)
+        tasks.append(task("MaxSAT", delay, _once_near if is_large else _late))
     if m <= _LARGEST_SYMMETRIC:
         tasks.append(task(SYMMETRIC, 0.4 + 1e-6 * m))
     tasks += elimination_tasks(piece)

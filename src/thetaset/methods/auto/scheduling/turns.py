@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from thetaset.runtime.budget import Budget, clock
 
 _FIRST_TURN_SECONDS, _TURN_SECONDS = 0.005, 0.02
-"""A task's turns grow from the first length to the second, since many pieces are settled after a few."""
+"""A task without a delay has short turns at first, since many pieces are settled after a few."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ class TaskBudget(Budget):
         return super().remaining() <= 0 or not self.task.wanted()
 
     def remaining(self) -> float:
-        if clock.now() >= self.since + min(_FIRST_TURN_SECONDS + self.used, _TURN_SECONDS) and not self.over:
+        turn = min(_FIRST_TURN_SECONDS + self.task.delay + self.used, _TURN_SECONDS)
+        if clock.now() >= self.since + turn and not self.over:
             self._scheduler.rotate(self)
         return 0.0 if self.over else super().remaining()
 
