@@ -32,8 +32,6 @@ from thetaset.methods.problem import CoverProof
 from thetaset.runtime.arrays import Ints
 
 NAME = "MaxSAT"
-_STRATUM = 2
-"""Soft clauses are assumed from the heaviest down, in groups whose weights differ by at most this factor."""
 _LEAST_GAIN = 1.0
 """In the forecast, a doubling of the time has lowered the bound by at least this many vertices."""
 _WORTH_WALKING = 4
@@ -75,21 +73,17 @@ class _CoreSearch:
         piece, oracle = self._piece, self._oracle
         piece.tighten(self._bound, "clique cover", lambda: CoverProof(self._cover))
         self._encode()
-        lightest = max(self._soft.values()) / _STRATUM
         cores: list[tuple[list[int], int]] = []  # relaxed only when no further core is disjoint from them
         while not piece.settled:
-            model = oracle.model([literal for literal, weight in self._soft.items() if weight > lightest])
+            model = oracle.model(list(self._soft))
             if model is None:
                 cores.append((core := oracle.core(), self._charge(core)))
                 piece.tighten(self._bound, NAME)
                 continue
             taken = [literal - 1 for literal in model[: piece.graph.n] if literal > 0]
             piece.offer(greedy_stable_set(piece.graph, start=taken))
-            if not cores:
-                lighter = [weight for weight in self._soft.values() if weight <= lightest]
-                if not lighter and not piece.settled:
-                    raise RuntimeError("a model of all soft clauses weighs less than the bound")
-                lightest = max(lighter, default=0) / _STRATUM
+            if not cores and not piece.settled:
+                raise RuntimeError("a model of all soft clauses weighs less than the bound")
             while cores:
                 self._relax(*cores.pop())
 
