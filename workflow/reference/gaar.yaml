@@ -1,5 +1,5 @@
 # The limits of results/reference/gaar. Give this file after the experiment's. Every row is run, and has one limit
-# for all five methods. Estimate: 4.7 core-hours, of which the runs that use up their limit take 3.5, and the
+# for all five methods. Estimate: 4.8 core-hours, of which the runs that use up their limit take 3.6, and the
 # certificates 0.3.
 certify: true
 certify_time_limit: 60
