@@ -12,7 +12,10 @@ from thetaset.methods.auto.sat.walk import GroupWalk
 from thetaset.methods.auto.whole import Whole
 from thetaset.methods.heuristics.local_search import LocalSearch
 from thetaset.methods.problem import Outcome, Problem
+from thetaset.methods.rounding.vfa_greedy import vfa_greedy_set
 from thetaset.runtime.budget import Budget
+from thetaset.sdp.settings import ThetaSettings
+from thetaset.sdp.solve import solve_theta
 
 
 def _piece() -> Piece:
@@ -45,6 +48,7 @@ def _other_searches() -> None:
     graph = _piece().graph
     heavy_cliques(graph, np.ones(graph.n), np.arange(graph.n), 1.0, Budget())
     GroupWalk(graph, np.arange(graph.n), np.random.default_rng(0)).advance(100)
+    vfa_greedy_set(solve_theta(graph, ThetaSettings(tolerance=1e-3, shortcuts=False)))
 
 
 STAGES = (_tree, _reductions, _local_search, _other_searches)
