@@ -19,7 +19,7 @@ comparisons:
     time_limits:
       - {seconds: 150, graphs: [brock400_4, MANN_a27]}
       - {seconds: 200, graphs: [brock200_*, sanr200_0.7]}
-      - {seconds: 400, graphs: [brock400_2, brock400_3, p_hat300-3]}
+      - {seconds: 400, graphs: [brock400_2, brock400_3, p_hat300-3, san400_0.9_1]}
       - {seconds: 600, graphs: [brock800_*, hamming10-4, p_hat500-*, p_hat700-*, p_hat1000-3, sanr400_*]}
       - {seconds: 1400, graphs: [sanr200_0.9]}
       # The thesis needed more than 3,000 s for these, or did not finish.
