@@ -181,7 +181,7 @@ def exact_text(value: Fraction | int) -> str:
 
 def float_above(value: Fraction | float) -> float:
     """The least float that is not below the value."""
-    if not abs(value) <= _LARGEST_FLOAT:
+    if not -_LARGEST_FLOAT <= value <= _LARGEST_FLOAT:
         return math.inf if value > 0 else -sys.float_info.max
     nearest = float(value)
     return nearest if nearest >= value else math.nextafter(nearest, math.inf)
