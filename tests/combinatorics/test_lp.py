@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import brute_force_alpha, from_networkx, random_graph, small_graphs
 
-from thetaset.combinatorics.lp import CuttingPlaneLp
+from thetaset.combinatorics.linear.lp import CuttingPlaneLp
 from thetaset.combinatorics.odd_cycles import violated_cycles
 from thetaset.runtime.budget import Budget
 

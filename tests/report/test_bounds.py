@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from thetaset.report.bounds import bounds
 from thetaset.report.results import load_results
+from thetaset.report.tables.bounds import bounds
 
 
 def first_line(comparison):

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from thetaset.instances import catalogue
-from thetaset.report import paper_tables, studies, summaries
 from thetaset.report.published import paper_numbers, paper_table
+from thetaset.report.tables import paper_tables, studies, summaries
 
 
 def first_line(table):

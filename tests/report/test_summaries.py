@@ -3,7 +3,8 @@ from statistics import fmean, geometric_mean, median, stdev
 import pytest
 
 from thetaset.errors import InputError
-from thetaset.report import kinds, pivots, summaries
+from thetaset.report import kinds
+from thetaset.report.tables import pivots, summaries
 
 
 def lines(table):

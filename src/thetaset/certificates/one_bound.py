@@ -166,7 +166,7 @@ def _relaxations(graph: Graph, goal: float, budget: Budget) -> Iterator[CoverPro
 
 def _lp_bounds(graph: Graph, goal: float, budget: Budget) -> Iterator[CoverProof]:
     with clock.paused():
-        from thetaset.combinatorics.lp import CuttingPlaneLp
+        from thetaset.combinatorics.linear.lp import CuttingPlaneLp
     relaxation, best, cover = CuttingPlaneLp(graph, np.random.default_rng(0)), np.inf, None
     for bound in relaxation.rounds(budget, lambda: goal):
         if bound.value < goal:

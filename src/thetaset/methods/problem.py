@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from thetaset.combinatorics.cover_proof import CoverProof as CoverProof
+from thetaset.combinatorics.linear.cover_proof import CoverProof as CoverProof
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.runtime.budget import Budget

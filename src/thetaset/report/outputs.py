@@ -13,7 +13,6 @@ import jinja2
 import yaml
 
 from thetaset.errors import InputError
-from thetaset.report import bounds, paper_tables, pivots, studies, summaries
 from thetaset.report.cells import ReportTable, outwards
 from thetaset.report.checks import checks_table, run_checks
 from thetaset.report.figures import curves, profiles, scaling
@@ -23,6 +22,7 @@ from thetaset.report.findings.claims import apart, claims_table, judge_claims
 from thetaset.report.lines import write_lines
 from thetaset.report.markup import FOLDED_ABOVE, as_csv, as_latex, as_markdown, markdown_text
 from thetaset.report.results import RAW_RUNS, ROUNDED_UP, Comparison, Results, read_results
+from thetaset.report.tables import bounds, paper_tables, pivots, studies, summaries
 from thetaset.runtime.files import atomic_path
 
 _FLOAT_DIGITS = 17

@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from thetaset.combinatorics.highs import PackingProgram
+from thetaset.combinatorics.linear.highs import PackingProgram
 from thetaset.combinatorics.odd_cycles import violated_cycles
 from thetaset.errors import InputError
 from thetaset.graph import Graph

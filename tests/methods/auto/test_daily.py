@@ -12,7 +12,7 @@ from oracles import brute_force_alpha, from_networkx, random_graph, small_graphs
 from scipy import optimize
 
 from thetaset import Graph, solve
-from thetaset.combinatorics.large_lp import CliqueLp
+from thetaset.combinatorics.linear.large_lp import CliqueLp
 from thetaset.methods.auto import brief, elimination, portfolio
 from thetaset.methods.auto.scheduling import tasks
 from thetaset.methods.auto.symmetric import search_by_symmetry

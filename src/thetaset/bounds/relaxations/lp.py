@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from thetaset.bounds.result import Bound, BoundProblem
-from thetaset.combinatorics.lp import CuttingPlaneLp
+from thetaset.combinatorics.linear.lp import CuttingPlaneLp
 from thetaset.combinatorics.plain_greedy import greedy_stable_set
 from thetaset.errors import InputError
 from thetaset.methods.problem import CoverProof, Progress

@@ -8,7 +8,7 @@ import numpy as np
 
 from thetaset.certificates.prover.branching import Attempt, Claim, ProofByRelaxation
 from thetaset.certificates.prover.transcript import Step, Transcript
-from thetaset.combinatorics.lp import CuttingPlaneLp
+from thetaset.combinatorics.linear.lp import CuttingPlaneLp
 from thetaset.runtime.arrays import Bools
 from thetaset.runtime.budget import Budget
 

@@ -74,7 +74,7 @@ def cheapest_cover(bracket: Bracket) -> CoverDual | None:
     stable sets that turn up on the way go to the bracket.
     """
     with clock.paused():
-        from thetaset.combinatorics.highs import PackingProgram
+        from thetaset.combinatorics.linear.highs import PackingProgram
     graph, rng = bracket.graph, np.random.default_rng(0)
     priority, partition = graph.weights / (graph.degrees + 1), clique_partition(graph)
     by_clique: Ints = np.argsort(partition, kind="stable")

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from thetaset.combinatorics.greedy import greedy_stable_set
-from thetaset.combinatorics.large_lp import CliqueLp
+from thetaset.combinatorics.linear.large_lp import CliqueLp
 from thetaset.methods.auto.piece import Piece
 from thetaset.methods.auto.scheduling.turns import TaskBudget
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thetaset.combinatorics.greedy import greedy_stable_set
-from thetaset.combinatorics.lp import CuttingPlaneLp, LpBound
+from thetaset.combinatorics.linear.lp import CuttingPlaneLp, LpBound
 from thetaset.combinatorics.orbits import best_orbit, branching_scores
 from thetaset.methods.auto.piece import Arrays, Piece
 from thetaset.methods.auto.scheduling.turns import TaskBudget

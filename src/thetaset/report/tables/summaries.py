@@ -7,8 +7,8 @@ import pandas as pd
 from thetaset.report import cells
 from thetaset.report.cells import Column, ReportTable, by_graph, by_label, marked, timed, upper_bounds
 from thetaset.report.findings.pairs import SECONDS, pair
-from thetaset.report.pivots import SOLVED, grouped, over_seeds, pivot
 from thetaset.report.results import Comparison
+from thetaset.report.tables.pivots import SOLVED, grouped, over_seeds, pivot
 
 _SHARED_ROOT = "The root SDP is solved once. Add its time to each method that reads it."
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from thetaset.combinatorics.cliques import heavy_cliques
-from thetaset.combinatorics.lp import as_matrix
+from thetaset.combinatorics.linear.lp import as_matrix
 from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.budget import Budget

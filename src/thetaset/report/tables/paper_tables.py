@@ -11,9 +11,9 @@ from thetaset.report.cells import Column, ReportTable, by_graph, fixed, marked, 
 from thetaset.report.findings import wilson
 from thetaset.report.findings.extraction import theta_beside_extraction
 from thetaset.report.findings.pairs import SECONDS, pair
-from thetaset.report.pivots import over_seeds
 from thetaset.report.published import beside, paper_numbers, printed
 from thetaset.report.results import Comparison, as_floats
+from thetaset.report.tables.pivots import over_seeds
 
 _HARDWARE = "The paper's times are from its own hardware and software."
 _BRACKET = "A run that did not determine {0} shows in brackets the interval that it proved for {0}."

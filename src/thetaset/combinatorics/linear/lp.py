@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from thetaset.combinatorics.cliques import heavy_cliques
-from thetaset.combinatorics.cover_proof import CoverProof
-from thetaset.combinatorics.highs import PackingProgram, row_lists
+from thetaset.combinatorics.linear.cover_proof import CoverProof
+from thetaset.combinatorics.linear.highs import PackingProgram, row_lists
 from thetaset.combinatorics.odd_cycles import violated_cycles
 from thetaset.errors import SearchFailure
 from thetaset.graph import Graph

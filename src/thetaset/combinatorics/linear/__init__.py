@@ -1,0 +1,1 @@
+"""The linear programs over cliques and odd cycles, and their dual solutions."""
