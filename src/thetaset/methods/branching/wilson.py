@@ -10,18 +10,18 @@ from thetaset.combinatorics.greedy import greedy_stable_set
 from thetaset.combinatorics.simplicial import take_simplicial
 from thetaset.errors import InputError
 from thetaset.graph import Graph
+from thetaset.methods.branching.accelerated import Iterate, decide
 from thetaset.methods.branching.node import Evaluation, Strategy, Visit
-from thetaset.methods.branching.node_solver import by_lifted_form, by_plain_method, of_theta
+from thetaset.methods.branching.node_solver import by_plain_method, of_theta
 from thetaset.methods.branching.tree import TreeSearch
 from thetaset.methods.problem import Outcome, Problem, ThetaProof
 from thetaset.runtime.arrays import Floats, Ints
 from thetaset.sdp.certify import upper_if_feasible
-from thetaset.sdp.cuts.lifted import LiftedGoal, LiftedPoint
 from thetaset.sdp.settings import ThetaSettings
 from thetaset.sdp.solve import solve_theta
 
 _FORCED_GENERATION = 5
-_ITERATIONS = 1000
+_ITERATIONS, _ACCELERATED_ITERATIONS = 1000, 300
 _NODE_ACCURACY = 0.05
 """Below the root, θ is not sought more closely than to this share of the mean weight."""
 
@@ -70,13 +70,15 @@ class _WilsonBound:
         if node.depth % _FORCED_GENERATION and estimate >= visit.cutoff:
             visit.counts["skipped_bounds"] += 1
             return Evaluation(math.inf, last.x[places], estimate, None)
-        if self._solver == "accelerated":
-            start = last.solution.restricted(places, taken_weight)
-            return by_lifted_form(visit, start, LiftedGoal(self._accuracy, visit.cutoff, 1, _ITERATIONS))
         duals = last.solution.edge_duals[last.solution.graph.edges_within(places)]
         if (upper := upper_if_feasible(graph, duals, visit.cutoff * (1 - 1e-10))) < visit.cutoff:
             visit.counts["fathomed_by_parent"] += 1
             return Evaluation(upper, last.x[places], upper, None)
+        if self._solver == "accelerated":
+            start = last.solution.restricted(places, graph, taken_weight)
+            end = decide(start, visit.cutoff, self._accuracy, _ACCELERATED_ITERATIONS, visit.budget)
+            visit.counts.update(sdp_solves=1, sdp_iterations=end.iterations)
+            return Evaluation(end.upper, end.x, end.estimate, end)
         warm = self._solver == "bpm-warm"
         return self._solve(visit, last.solution.primal[np.ix_(places, places)] if warm else None)
 
@@ -86,11 +88,7 @@ class _WilsonBound:
         self._step = self._estimate_step * found.value / visit.graph.n
         if visit.graph.n == self._graph.n:
             self.proof = ThetaProof(found.upper, found.solution.edge_duals)
-        return (
-            replace(found, solution=LiftedPoint.of(found.solution))
-            if self._solver == "accelerated"
-            else found
-        )
+        return replace(found, solution=Iterate.of(found.solution)) if self._solver == "accelerated" else found
 
     def _solve(self, visit: Visit, start: Floats | None) -> Evaluation:
         """The root is solved to full tolerance, because the first estimates rest on it."""

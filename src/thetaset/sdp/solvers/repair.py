@@ -1,12 +1,16 @@
 """From the nearly feasible iterates of a first-order method to feasible points."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
+from thetaset.graph import Graph
 from thetaset.runtime.arrays import Floats
 from thetaset.runtime.lapack import blas
 from thetaset.sdp.bracket import Bracket
 from thetaset.sdp.certify import EPSILON
-from thetaset.sdp.dense import cholesky, norm, smallest_eigenvalue
+from thetaset.sdp.dense import cholesky, smallest_eigenvalue
 from thetaset.sdp.shortcuts.combinatorial import offer_rounded
 from thetaset.sdp.solution import dual_slack, root_weights
 
@@ -42,17 +46,46 @@ def offer_repaired_primal(bracket: Bracket, matrix: Floats, scales: Floats) -> N
 
 
 def offer_repaired_dual(bracket: Bracket, edge_duals: Floats, estimate: float, scales: Floats) -> None:
-    """Offer a feasible point near (t, Y) = (estimate, edge_duals).
-
-    The least shift δ·diag(scales)⁻² makes the slack semidefinite, so the vertices that matter least take most
-    of it. With T the diagonal that results, M = I + T^-½ Y T^-½ gives the bound sᵀM⁻¹s.
-    """
-    graph, (low, high) = bracket.graph, bracket.graph.edges.T
-    shift = -smallest_eigenvalue(dual_slack(graph, estimate, edge_duals) * np.outer(scales, scales))
-    shift += 0.01 * abs(shift) + 64 * graph.n * EPSILON * abs(estimate)
-    roots = np.sqrt(np.maximum(estimate + shift / scales**2, 1e-100))
-    matrix = np.eye(graph.n)
-    matrix[low, high] = correlations = edge_duals / (roots[low] * roots[high])
-    if (factor := cholesky(matrix, overwrite=True)) is not None:
-        bound = norm(blas.dtrsv(factor, root_weights(graph), lower=True)) ** 2
+    """Offer a feasible point near (t, Y) = (estimate, edge_duals)."""
+    correlations, bound = DualRepair(bracket.graph, edge_duals, estimate, scales).least_shifted()
+    if bound < math.inf:
         bracket.offer_tight_dual(bound * correlations, bound)
+
+
+@dataclass(frozen=True)
+class DualRepair:
+    """Makes (t, Y) = (estimate, edge_duals) feasible. Its bounds are yet to be certified.
+
+    A shift δ·diag(scales)⁻² makes the slack semidefinite, so the vertices that matter least take most of it.
+    With T the diagonal that results, M = I + T^-½ Y T^-½ gives the bound sᵀM⁻¹s if it is definite.
+    """
+
+    graph: Graph
+    edge_duals: Floats
+    estimate: float
+    scales: Floats
+
+    def correlations(self, shift: float) -> Floats:
+        """M on the edges."""
+        roots = np.sqrt(np.maximum(self.estimate + shift / self.scales.astype(float) ** 2, 1e-100))
+        ends = roots.take(self.graph.edges)
+        correlations: Floats = self.edge_duals / (ends[:, 0] * ends[:, 1])
+        return correlations
+
+    def shifted(self, shift: float) -> tuple[Floats, float]:
+        """M on the edges, and its bound or infinity."""
+        correlations, matrix, (low, high) = self.correlations(shift), np.eye(self.graph.n), self.graph.edges.T
+        matrix.put(low.astype(np.intp) * self.graph.n + high, correlations)
+        if (factor := cholesky(matrix, overwrite=True)) is None:
+            return correlations, math.inf
+        solved = blas.dtrsv(factor, root_weights(self.graph), lower=True)
+        return correlations, float(solved @ solved)
+
+    def least_shifted(self) -> tuple[Floats, float]:
+        """The same for the least δ, which is found in the precision of the scales."""
+        slack = dual_slack(self.graph, self.estimate, self.edge_duals).astype(self.scales.dtype, copy=False)
+        slack *= np.outer(self.scales, self.scales)
+        shift = -smallest_eigenvalue(slack)
+        rounding = 1e-4 if slack.dtype == np.float32 else 64 * self.graph.n * EPSILON
+        del slack
+        return self.shifted(shift + 0.01 * abs(shift) + rounding * abs(self.estimate))

@@ -37,23 +37,23 @@ class TraceForm:
             roots = root_weights(graph)
             primal = np.outer(roots, roots * (greedy / total**2))
             primal.flat[:: graph.n + 1] += (1 - greedy / total) / graph.n
-            self._rescale(np.ones(graph.n))
-            return self._state(pack(primal), np.zeros(1), penalty)
+            self.rescale(np.ones(graph.n))
+            return self.state(pack(primal), np.zeros(1), penalty)
         primal = pack(warm_start.trace_matrix())
         slack = dual_slack(graph, (warm_start.lower + warm_start.upper) / 2, warm_start.edge_duals)
-        self._rescale(self._even_scales(primal))
-        return self._state(primal / self.ratios, pack(slack) * self.ratios, warm_start.penalty or penalty)
+        self.rescale(self.even_scales(primal))
+        return self.state(primal / self.ratios, pack(slack) * self.ratios, warm_start.penalty or penalty)
 
-    def _rescale(self, scales: Floats) -> None:
-        """Set d. `ratios` takes a packed X to B, and a packed slack of the graph's own SDP to Z."""
-        packing, pull = self.packing, root_weights(self.graph) * scales
+    def rescale(self, scales: Floats) -> None:
+        """Set d, whose precision all else takes. `ratios` takes a packed X to B, and a packed slack to Z."""
+        packing, pull = self.packing, root_weights(self.graph).astype(scales.dtype) * scales
         self.scales, self.ratios = scales, packing.outer(scales)
         self._cost = packing.pack(np.outer(pull, pull))
-        self._entry_sizes = self.ratios * packing.lengths
+        self._entry_sizes = (self.ratios * packing.lengths).astype(scales.dtype)
         self._trace_weights = self._entry_sizes[packing.diagonal]
         self._trace_norm = float(self._trace_weights @ self._trace_weights)
 
-    def _state(self, primal: Floats, slack: Floats, penalty: float) -> Floats:
+    def state(self, primal: Floats, slack: Floats, penalty: float) -> Floats:
         """Set σ, and form W = X − σZ."""
         self.penalty, self._objective = penalty, penalty * self._cost
         return primal - penalty * slack
@@ -87,18 +87,18 @@ class TraceForm:
         if not 0 < rank < n:
             return None
         primal = point.primal.astype(np.float64)
-        slack, scales = (primal - point.state) / self.penalty, self._even_scales(primal * self.ratios)
-        rescale = point.steps < _RESCALE_UNTIL and np.log(scales / self.scales).std() > 0.06
-        if rescale:
+        slack, scales = (primal - point.state) / self.penalty, self.even_scales(primal * self.ratios)
+        rescaling = point.steps < _RESCALE_UNTIL and np.log(scales / self.scales).std() > 0.06
+        if rescaling:
             ratios = packing.outer(scales / self.scales)
             primal /= ratios
             slack *= ratios
-            self._rescale(scales)
+            self.rescale(scales)
         change = packing.trace(primal) / rank * (n - rank) / max(packing.trace(slack) * self.penalty, 1e-300)
         change *= self._boosted(point)
-        if not rescale and 1 / 1.5 < change < 1.5:
+        if not rescaling and 1 / 1.5 < change < 1.5:
             return None
-        return self._state(primal, slack, self.penalty * float(np.clip(change, 0.25, 4)))
+        return self.state(primal, slack, self.penalty * float(np.clip(change, 0.25, 4)))
 
     def _boosted(self, point: Point) -> float:
         """A factor for σ. It grows while the residual is mostly off the edges: X then drifts slowly."""
@@ -110,10 +110,10 @@ class TraceForm:
     def _trace_multiplier(self, diagonal: Floats) -> float:
         return (inner(self._trace_weights, diagonal) - 1) / self._trace_norm
 
-    def _even_scales(self, primal: Floats) -> Floats:
+    def even_scales(self, primal: Floats) -> Floats:
         """The scaling d for a packed B; its geometric mean is 1."""
         places = self.packing.slots.diagonal()
-        diagonal = primal[places] / self.packing.lengths[places]
+        diagonal = (primal[places] / self.packing.lengths[places]).astype(primal.dtype)
         logarithms = _SCALING_POWER * np.log(np.maximum(diagonal / (diagonal.mean() or 1), 0) + 0.02)
         scales: Floats = np.exp(logarithms - logarithms.mean())
         return scales
