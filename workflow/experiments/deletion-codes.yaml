@@ -1,5 +1,5 @@
-# The best bounds that we can certify on the two largest graphs of single-deletion codes. It takes about an hour
-# of one core, and 8 GB of memory. α(1dc.2048) is 172, and 1dc.4096 is open between 316 and 320.
+# The best bounds that we can certify on the two largest graphs of single-deletion codes. It takes about 75 minutes
+# of one core. α(1dc.2048) is 172, and 1dc.4096 is open between 316 and 320.
 name: deletion-codes
 title: Certified bounds for single-deletion codes
 certify: true
